@@ -1,0 +1,247 @@
+// Package cow provides a sparse array that is copied on write, so that a
+// snapshot of any size costs one assignment.
+package cow
+
+import (
+	"iter"
+	"math/bits"
+)
+
+// An Owner is the right to change nodes in place. Whoever copies a Table must
+// give both copies new Owners: the old nodes then belong to nobody, and each
+// side copies the ones that it changes.
+type Owner struct{ _ byte }
+
+const (
+	leafBits  = 4
+	innerBits = 6
+	leafMask  = 1<<leafBits - 1
+	innerMask = 1<<innerBits - 1
+
+	// spareLeaves is how many emptied leaves may wait for reuse. Paging
+	// empties and refills the same leaves all the time.
+	spareLeaves = 1024
+)
+
+// A Table maps integers to values, as a radix tree. The zero Table is empty.
+type Table[T any] struct {
+	root  *node[T]
+	size  int
+	grown int32 // leaves made since empty ones were last pruned
+	width uint8 // the root covers the keys below 1<<width
+}
+
+// A node is a leaf with vals or an inner node with kids.
+// Invariant: the owner of a node also owns the nodes above it.
+type node[T any] struct {
+	owner *Owner
+	used  uint64 // bit i: slot i holds at least one value
+	full  uint64 // bit i: slot i has no room for another
+	kids  *[1 << innerBits]*node[T]
+	vals  *[1 << leafBits]T
+}
+
+// Len returns the number of values.
+func (t *Table[T]) Len() int { return t.size }
+
+func (t *Table[T]) leaf(key uint64) *node[T] {
+	if key>>t.width != 0 {
+		return nil
+	}
+	n := t.root
+	for shift := t.width; shift > leafBits && n != nil; {
+		shift -= innerBits
+		n = n.kids[key>>(shift&63)&innerMask]
+	}
+	return n
+}
+
+// Peek returns the value at key, or nil. Snapshots may share the value: the
+// caller must not change it, nor use it after the table has changed.
+func (t *Table[T]) Peek(key uint64) *T {
+	if n := t.leaf(key); n != nil && n.used>>(key&leafMask)&1 != 0 {
+		return &n.vals[key&leafMask]
+	}
+	return nil
+}
+
+// Get returns the value at key, or the zero value.
+func (t *Table[T]) Get(key uint64) (value T) {
+	if n := t.leaf(key); n != nil {
+		return n.vals[key&leafMask]
+	}
+	return value
+}
+
+// Edit returns the value at key for changing, and adds a zero value if there
+// is none. The pointer is good for as long as own owns the table.
+func (t *Table[T]) Edit(own *Owner, key uint64) *T {
+	if n := t.leaf(key); n != nil && n.owner == own && n.used>>(key&leafMask)&1 != 0 {
+		return &n.vals[key&leafMask]
+	}
+	return t.insert(own, key)
+}
+
+// Set stores a value at key.
+func (t *Table[T]) Set(own *Owner, key uint64, value T) { *t.insert(own, key) = value }
+
+func (t *Table[T]) insert(own *Owner, key uint64) *T {
+	for t.root == nil || key>>t.width != 0 {
+		t.widen(own)
+	}
+	if int(t.grown) > spareLeaves+t.size {
+		t.root.prune(own)
+		t.grown = 0
+	}
+	link := &t.root
+	for shift := t.width; shift > leafBits; {
+		shift -= innerBits
+		n, slot := t.claim(own, link, false), key>>(shift&63)&innerMask
+		n.used |= 1 << slot
+		link = &n.kids[slot]
+	}
+	n, slot := t.claim(own, link, true), key&leafMask
+	if n.used>>slot&1 == 0 {
+		t.size++
+		n.used |= 1 << slot
+		n.full = n.used
+		if n.isFull() {
+			t.root.markFull(key, t.width)
+		}
+	}
+	return &n.vals[slot]
+}
+
+// Delete removes the value at key, if there is one.
+func (t *Table[T]) Delete(own *Owner, key uint64) {
+	if t.Peek(key) == nil {
+		return
+	}
+	t.size--
+	t.remove(own, &t.root, key, t.width)
+}
+
+// remove reports whether the node at link is empty now.
+func (t *Table[T]) remove(own *Owner, link **node[T], key uint64, width uint8) bool {
+	n := t.claim(own, link, width == leafBits)
+	slot, shift := slotOf(key, width)
+	n.full &^= 1 << slot
+	if width == leafBits {
+		var zero T
+		n.vals[slot&leafMask] = zero
+	} else if !t.remove(own, &n.kids[slot&innerMask], key, shift) {
+		return false
+	}
+	n.used &^= 1 << slot
+	return n.used == 0
+}
+
+// widen puts a new root above the old one.
+func (t *Table[T]) widen(own *Owner) {
+	old := t.root
+	t.root = nil
+	if old == nil {
+		t.width = leafBits
+		t.claim(own, &t.root, true)
+		return
+	}
+	t.width += innerBits
+	root := t.claim(own, &t.root, false)
+	if old.used != 0 {
+		root.kids[0], root.used = old, 1
+	}
+	if old.isFull() {
+		root.full = 1
+	}
+}
+
+// claim makes the node at link one that own may change.
+func (t *Table[T]) claim(own *Owner, link **node[T], leaf bool) *node[T] {
+	if n := *link; n != nil && n.owner == own {
+		return n
+	}
+	return t.replace(own, link, leaf)
+}
+
+func (t *Table[T]) replace(own *Owner, link **node[T], leaf bool) *node[T] {
+	old, n := *link, &node[T]{owner: own}
+	*link = n
+	if leaf {
+		n.vals = new([1 << leafBits]T)
+		t.grown++
+	} else {
+		n.kids = new([1 << innerBits]*node[T])
+	}
+	if old == nil {
+		return n
+	}
+	n.used, n.full = old.used, old.full
+	if leaf {
+		*n.vals = *old.vals
+		return n
+	}
+	for rest := old.used; rest != 0; rest &= rest - 1 {
+		slot := bits.TrailingZeros64(rest)
+		n.kids[slot] = old.kids[slot]
+	}
+	return n
+}
+
+// slotOf returns the slot for key in a node of this width, and the width of that slot.
+func slotOf(key uint64, width uint8) (slot uint64, shift uint8) {
+	if width == leafBits {
+		return key & leafMask, 0
+	}
+	shift = width - innerBits
+	return key >> (shift & 63) & innerMask, shift
+}
+
+func (n *node[T]) isFull() bool {
+	if n.vals != nil {
+		return n.full == 1<<(1<<leafBits)-1
+	}
+	return n.full == ^uint64(0)
+}
+
+func (n *node[T]) markFull(key uint64, width uint8) bool {
+	if slot, shift := slotOf(key, width); n.kids != nil && n.kids[slot].markFull(key, shift) {
+		n.full |= 1 << slot
+	}
+	return n.isFull()
+}
+
+// prune lets go of the empty nodes below n.
+func (n *node[T]) prune(own *Owner) {
+	if n.owner != own || n.kids == nil {
+		return
+	}
+	for slot, kid := range n.kids {
+		if n.used>>slot&1 == 0 {
+			n.kids[slot] = nil
+		} else {
+			kid.prune(own)
+		}
+	}
+}
+
+// Keys yields the keys in [lo, hi) upward. The loop may change the table.
+func (t *Table[T]) Keys(lo, hi uint64) iter.Seq[uint64] {
+	return func(yield func(uint64) bool) {
+		for key, ok := t.Next(lo); ok && key < hi && yield(key); {
+			key, ok = t.Next(key + 1)
+		}
+	}
+}
+
+// All yields every key with its value, as Peek returns it. The loop must not
+// change the table.
+func (t *Table[T]) All() iter.Seq2[uint64, *T] { return t.Within(0, ^uint64(0)) }
+
+// Within is All for the keys in [lo, hi).
+func (t *Table[T]) Within(lo, hi uint64) iter.Seq2[uint64, *T] {
+	return func(yield func(uint64, *T) bool) {
+		if t.root != nil && lo>>t.width == 0 {
+			t.root.walk(0, t.width, lo, hi, yield)
+		}
+	}
+}

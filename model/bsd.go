@@ -1,0 +1,193 @@
+package model
+
+import (
+	"cmp"
+
+	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/view"
+)
+
+// Berkeley's virtual memory interface as it was proposed, not the 4.4BSD that shipped.
+
+const (
+	bsdFile, bsdAnon, bsdType                = 0x01, 0x02, 0x0f
+	bsdShared, bsdFixed, bsdInherit, bsdSema = 0x10, 0x20, 0x40, 0x80
+)
+
+var bsd = &system{
+	System: view.System{
+		Name:  "bsd",
+		Title: "Berkeley's virtual memory interface, as proposed",
+		Calls: merged(semaphoreCalls, map[string]string{
+			"mmap":        "maddr = mmap(addr, &len, prot, flags, fd, pos)",
+			"munmap":      "munmap(addr, len)",
+			"mprotect":    "mprotect(addr, len, prot)",
+			"msync":       "msync(addr, len)",
+			"madvise":     "madvise(addr, len, behav)",
+			"mincore":     "mincore(addr, len, vec)",
+			"getpagesize": "pagesize = getpagesize()",
+		}),
+		Constants: merged(adviceConstants, map[string]int64{
+			"PROT_NONE": 0, "PROT_READ": 4, "PROT_WRITE": 2, "PROT_EXEC": 1,
+			"MAP_FILE": bsdFile, "MAP_ANON": bsdAnon, "MAP_ANONYMOUS": bsdAnon, "MAP_TYPE": bsdType,
+			"MAP_SHARED": bsdShared, "MAP_PRIVATE": 0,
+			"MAP_FIXED": bsdFixed, "MAP_INHERIT": bsdInherit, "MAP_HASSEMAPHORE": bsdSema,
+			"MADV_SPACEAVAIL": int64(adviseSpaceAvail),
+		}),
+		Hints: hints(map[string]string{
+			"memcntl mctl plock mlock munlock mlockall munlockall": "It cannot lock pages at all; the nearest is madvise with MADV_WILLNEED.",
+			"segattach segdetach":            "Use mmap with MAP_ANON, and munmap.",
+			"segfree":                        "The nearest is madvise with MADV_DONTNEED, which keeps the contents.",
+			"rfork":                          "Use fork, and share memory with MAP_SHARED.",
+			"MAP_VARIABLE":                   "Leave out MAP_FIXED instead.",
+			"MS_SYNC MS_ASYNC MS_INVALIDATE": "Its msync takes only an address and a length, and always waits.",
+		}),
+		Notes: hints(map[string]string{
+			"mmap":            "4.4BSD as shipped never implemented MAP_INHERIT or named anonymous memory.",
+			"madvise mincore": "4.4BSD as shipped never implemented madvise or mincore.",
+			semaphoreVerbs:    "4.4BSD as shipped never implemented mset, mclear, msleep or mwakeup.",
+			"mlock munlock":   "The proposal has no locking, but 4.4BSD as shipped gained mlock.",
+		}),
+		Maps:      view.MapsEntries,
+		Shorthand: view.Shorthand{Anonymous: "MAP_ANON", File: "MAP_FILE", WholePages: true},
+	},
+	layout:   oldLayout,
+	chapters: []*rule.Chapter{&bsdRules, &bsdNaming, &bsdSyncing, &reserving, &semaphores},
+	instead: map[*rule.Rule]*rule.Rule{
+		ruleMmap: bsdRules.Say("bsd-mmap", "mmap", rule.BSD,
+			"mmap maps at most len bytes and reports how many. Without MAP_FIXED the system may pick another address."),
+		ruleMmapFixed: bsdRules.Say("bsd-fixed", "mmap", rule.BSD,
+			"With MAP_FIXED the address is exact, and any older mapping in the range is deleted."),
+		ruleMmapFlags: bsdRules.Fail("bsd-flags", "mmap", "EINVAL", rule.BSD,
+			"The flags name one type, MAP_FILE or MAP_ANON, and may add MAP_SHARED, MAP_FIXED, MAP_INHERIT and MAP_HASSEMAPHORE. (The errno is our choice.)"),
+		ruleMmapDescriptor: bsdRules.Fail("bsd-descriptor", "mmap", "EBADF", rule.BSDKernel,
+			"The descriptor must be open, unless it is -1 with MAP_ANON."),
+		ruleMmapDevice: bsdRules.Fail("bsd-device", "mmap", "EINVAL", rule.BSDKernel,
+			"An object that cannot be mapped, such as a terminal, is an invalid argument."),
+		ruleMmapRoom: bsdRules.Fail("bsd-room", "mmap", "ENOMEM", rule.BSDKernel,
+			"There must be room for the mapping in the address space."),
+		ruleMunmap: bsdRules.Say("bsd-munmap", "munmap", rule.BSD,
+			"munmap deletes the mappings in the range, and references to it are invalid from then on."),
+		ruleMprotect: bsdRules.Say("bsd-mprotect", "mprotect", rule.BSD,
+			"mprotect sets the protection of the pages named. An implementation may change the whole region instead; the model is exact."),
+		ruleForbidden: bsdRules.Fail("bsd-forbidden", referenceVerbs+" mprotect", "SIGBUS", rule.BSDKernel,
+			"An access that the protection forbids raises SIGBUS; SIGSEGV is for unmapped addresses."),
+		ruleMincore: bsdRules.Say("bsd-mincore", "mincore", rule.BSD,
+			"mincore reports 1 for each page that is in core now."),
+		rulePageSize: bsdRules.Say("bsd-getpagesize", "getpagesize", rule.BSD,
+			"getpagesize returns the size of a page, which depends on the processor."),
+		ruleExec: bsdRules.Say("bsd-exec", "exec mmap", rule.BSD,
+			"Only a region mapped with MAP_INHERIT is kept over exec. (That it goes if the new program overlaps it is our choice.)"),
+		ruleApart: bsdRules.Say("bsd-apart", transferVerbs+" load msync", rule.BSD,
+			"While a file is mapped for shared changes, file operations on it are unpredictable until an msync."),
+		ruleCoherent: nil, ruleFsync: nil, ruleLockLimit: nil, ruleCannotLock: nil, ruleLockMoves: nil,
+	},
+	mmap:     (*Machine).bsdMmap,
+	munmap:   (*Machine).munmap,
+	mprotect: (*Machine).bsdMprotect,
+	msync:    (*Machine).bsdMsync,
+	madvise:  madviseUpTo(adviseSpaceAvail),
+	mincore:  (*Machine).mincore,
+}
+
+var semaphoreCalls = map[string]string{
+	"mset": "value = mset(sem, wait)", "mclear": "mclear(sem)", "msleep": "msleep(sem)", "mwakeup": "mwakeup(sem)",
+}
+
+var (
+	bsdRules, bsdNaming, bsdSyncing rule.Chapter
+
+	ruleBSDMultiples = bsdRules.Fail("bsd-multiples", "mmap", "EINVAL", rule.BSD,
+		"The address, the length and the position must each be a multiple of the page size. (The errno is our choice.)")
+	ruleBSDShort = bsdRules.Say("bsd-shortened", "mmap", rule.Model,
+		"A mapping stops after the file's last page, and the length comes back shortened.")
+	ruleBSDPastEnd = bsdRules.Fail("bsd-past-end", "mmap", "EINVAL", rule.Model,
+		"A file mapping must start before the end of the file.")
+	ruleBSDProtectHole = bsdRules.Say("bsd-mprotect-hole", "mprotect", rule.BSDKernel,
+		"mprotect passes over holes in its range.")
+
+	ruleNamedMemory = bsdNaming.Say("named-memory", "mmap", rule.Model,
+		"With MAP_ANON the descriptor is only a name, says Berkeley's manual. We take that to mean that all who name the same file with MAP_SHARED get the same memory, until its last mapping goes.")
+
+	ruleBSDSync = bsdSyncing.Say("bsd-msync", "msync", rule.BSD,
+		"msync(addr, len) writes the modified pages that the range touches to the file, updates its modification time, and brings stale cached pages up to date.")
+	ruleBSDSyncRegion = bsdSyncing.Say("bsd-msync-region", "msync", rule.BSD,
+		"With a length of 0, msync(addr, len) flushes the whole region that holds the address.")
+	ruleBSDSyncHole = bsdSyncing.Fail("bsd-msync-hole", "msync", "EINVAL", rule.BSDKernel,
+		"msync(addr, len) over a hole is an invalid argument.")
+	ruleBSDSyncFlags = bsdRules.Fail("bsd-msync-flags", "msync", "EINVAL", rule.Model,
+		"Berkeley's msync has no flags.")
+)
+
+func (m *Machine) bsdMmap(p *process, a mmapArgs) *outcome {
+	kind := a.flags & bsdType
+	q := request{mmapArgs: a, anonymous: kind == bsdAnon, shared: a.has(bsdShared), fixed: a.has(bsdFixed),
+		inherit: a.has(bsdInherit), semaphores: a.has(bsdSema)}
+	if bad := cmp.Or(
+		m.checkBits(ruleMmapFlags, "mmap's flags", "MAP", a.flags, bsdType|bsdShared|bsdFixed|bsdInherit|bsdSema),
+		failIf(kind != bsdFile && kind != bsdAnon, ruleMmapFlags, "The flags %#x do not name exactly one of MAP_FILE and MAP_ANON.", a.flags),
+		m.checkAligned(ruleBSDMultiples, "address", a.addr),
+		m.checkAligned(ruleBSDMultiples, "length", a.length),
+		m.checkAligned(ruleBSDMultiples, "position", uint64(a.offset)),
+		m.checkShape(a),
+		m.checkSource(p, &q),
+	); bad != nil {
+		return bad
+	}
+	if q.file != 0 && !q.file.isDevice() {
+		file := m.peekObject(q.file)
+		if uint64(a.offset) >= file.size {
+			return fail(ruleBSDPastEnd, "The position is %v, and %v has %v bytes.", a.offset, file.name, file.size)
+		}
+		if rest := m.addrOf(m.pagesFor(file.size)) - uint64(a.offset); rest < a.length {
+			q.length = rest
+			m.cite(ruleBSDShort)
+		}
+	}
+	if q.name != 0 {
+		m.cite(ruleNamedMemory)
+	}
+	return m.mapAnywhere(p, q)
+}
+
+func (m *Machine) bsdMprotect(p *process, addr, length uint64, value int64) *outcome {
+	r := m.pagesIn(addr, length)
+	prot, badProt := m.parseProt(value)
+	if bad := cmp.Or(badProt, m.checkAligned(ruleAligned, "address", addr), m.checkBounds(ruleHole, r)); bad != nil {
+		return bad
+	}
+	if p.firstHole(r) < r.hi {
+		m.cite(ruleBSDProtectHole)
+	}
+	return m.protect(p, r, prot)
+}
+
+func (m *Machine) bsdMsync(p *process, addr, length uint64, flags []int64) *outcome {
+	if len(flags) > 0 && flags[0] != 0 {
+		return m.badValue(ruleBSDSyncFlags, "a third argument", "MS", flags[0])
+	}
+	r := m.pagesIn(addr, max(length, 1))
+	if bad := m.checkMapped(ruleBSDSyncHole, p, r); bad != nil {
+		return bad
+	}
+	why, within := ruleBSDSync, p.space.At(r.lo).Val.region
+	if length == 0 {
+		why, r = ruleBSDSyncRegion, m.extent(p, within)
+	}
+	var saved, refreshed uint64
+	for pc := range p.pieces(r) {
+		if length > 0 || pc.Val.region == within {
+			saved += m.syncFiles(p, rangeOf(pc), false)
+			refreshed += m.refreshStale(p, rangeOf(pc))
+		}
+	}
+	return m.synced(why, r, saved, refreshed)
+}
+
+func (m *Machine) synced(why *rule.Rule, r pageRange, saved, refreshed uint64) *outcome {
+	format, args := "Of the %v from %v, %v had stores to save.", []any{nPages(r.len()), at(m.addrOf(r.lo)), saved}
+	if refreshed > 0 {
+		format, args = format+" Read again from the disk: %v.", append(args, nPages(refreshed))
+	}
+	return zero(why, format, args...)
+}

@@ -1,0 +1,93 @@
+package model
+
+import "example.com/pagelab/internal/view"
+
+// A frame is a page of physical memory in use.
+type frame struct {
+	page         pageID
+	older, newer int32  // its neighbours in the ring of victims
+	used         bool   // the use bit
+	doomed       uint64 // its key in victims.doomed, or 0
+}
+
+func (m *Machine) frame(n int32) *frame { return m.frames.Edit(m.own, uint64(n)) }
+
+func (m *Machine) peekFrame(n int32) *frame { return m.frames.Peek(uint64(n)) }
+
+func (m *Machine) hasFreeFrame() bool { return m.frames.Len() < m.config.Frames }
+
+// takeFrame returns the lowest free frame, or else evicts a page for one. The
+// caller must install a page in it.
+func (m *Machine) takeFrame() (n int32, ok bool) {
+	if m.hasFreeFrame() {
+		n = int32(m.frames.Free(0))
+		m.enqueue(n, m.frame(n))
+		return n, true
+	}
+	n, id, pg := m.chooseVictim()
+	if n == noFrame {
+		return noFrame, false
+	}
+	m.pageOut(id, pg)
+	m.requeue(n)
+	return n, true
+}
+
+// install starts a page's stay in a frame from takeFrame.
+func (m *Machine) install(n int32, id pageID, pg *page) {
+	f := m.frame(n)
+	f.page, f.used = id, true
+	m.reprieve(f)
+	pg.frame, pg.stay, pg.mapper = n, m.nextSerial(), 0
+	if m.victims.future != nil {
+		m.victims.future.reset(n)
+	}
+}
+
+func (m *Machine) freeFrame(n int32) {
+	f := m.frame(n)
+	m.reprieve(f)
+	m.dequeue(n, f)
+	m.scheduled.Delete(m.own, uint64(n))
+	m.frames.Delete(m.own, uint64(n))
+}
+
+// canEvict reports whether a page in memory could leave it now.
+func (m *Machine) canEvict(id pageID, pg *page) bool {
+	return pg.locks == 0 && (!pg.dirty || m.canSave(id, pg))
+}
+
+// evict takes a page out of memory and frees its frame. It needs canEvict.
+func (m *Machine) evict(id pageID) {
+	pg := m.page(id)
+	n := pg.frame
+	m.pageOut(id, pg)
+	m.freeFrame(n)
+}
+
+// pageOut ends a page's stay in its frame, saving it if it is dirty.
+func (m *Machine) pageOut(id pageID, pg *page) {
+	kind := view.Drop
+	if pg.dirty {
+		if kind = view.SwapOut; pg.inFile {
+			kind = view.FileOut
+		}
+		m.save(id, pg)
+	}
+	m.report(kind, pg)
+	pg.frame, pg.mapper = noFrame, 0
+	if pg.isEmpty() && pg.refs == 1 {
+		if o := m.holder(id, pg); o != nil {
+			o.pages.Delete(m.own, pg.index)
+			m.recycle(id, pg)
+		}
+	}
+}
+
+// holder returns the object that used a page last, if that still holds it.
+func (m *Machine) holder(id pageID, pg *page) *object {
+	if o := m.peekObject(pg.object); o == nil || o.pages.Get(pg.index) != id {
+		return nil
+	}
+	return m.object(pg.object)
+}

@@ -1,0 +1,80 @@
+package model
+
+import (
+	"slices"
+
+	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/view"
+)
+
+// An outcome is a result with its reason. Checks return a nil *outcome when
+// they find nothing wrong, so cmp.Or of several is the first that objects.
+type outcome struct {
+	Result
+	rule *rule.Rule
+	fact view.Fact
+}
+
+// Short names for the arguments of facts.
+type (
+	at     = view.Addr
+	nPages = view.Pages
+)
+
+// done is the outcome of a call with nothing to return.
+func done(r *rule.Rule, format string, args ...any) *outcome {
+	return &outcome{rule: r, fact: view.Fact{Format: format, Args: args}}
+}
+
+// zero is the outcome of a call that returns 0 for success.
+func zero(r *rule.Rule, format string, args ...any) *outcome {
+	return done(r, format, args...).giving(Number, 0)
+}
+
+// fail is the outcome of a call that the rule refuses.
+func fail(r *rule.Rule, format string, args ...any) *outcome {
+	return done(r, format, args...).giving(Failed, -1)
+}
+
+// failIf is fail as a check.
+func failIf(wrong bool, r *rule.Rule, format string, args ...any) *outcome {
+	if !wrong {
+		return nil
+	}
+	return fail(r, format, args...)
+}
+
+func (o *outcome) giving(kind Kind, value int64) *outcome {
+	o.Kind, o.Value = kind, value
+	return o
+}
+
+func (o *outcome) givingText(kind Kind, text string) *outcome {
+	o.Kind, o.Text = kind, text
+	return o
+}
+
+func (o *outcome) failed() bool { return o != nil && (o.Kind == Failed || o.Kind == Fault) }
+
+// settle turns an outcome into a result, under the system's version of its rule.
+func (m *Machine) settle(o *outcome) Result {
+	o.rule = m.sys.version(o.rule)
+	if o.failed() {
+		o.Text = o.rule.Error
+	}
+	return o.Result
+}
+
+// cite notes that a rule had a part in the running operation.
+func (m *Machine) cite(r *rule.Rule) {
+	if r = m.sys.version(r); !slices.Contains(m.trace.Also, r) {
+		m.trace.Also = append(m.trace.Also, r)
+	}
+}
+
+// doubt marks the running operation's result as unspecified.
+func (m *Machine) doubt(r *rule.Rule) {
+	if m.trace.Doubt == nil {
+		m.trace.Doubt = m.sys.version(r)
+	}
+}

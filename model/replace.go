@@ -1,0 +1,245 @@
+package model
+
+import (
+	"example.com/pagelab/internal/cow"
+	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/view"
+)
+
+// A policy chooses the page that gives up its frame.
+type policy uint8
+
+const (
+	policyClock policy = iota
+	policyFIFO
+	policyLRU
+	policyOPT
+)
+
+var policies = map[string]policy{"clock": policyClock, "fifo": policyFIFO, "lru": policyLRU, "opt": policyOPT}
+
+var (
+	policyRules = [...]*rule.Rule{
+		mechanism.Say("clock", "refs pressure", rule.Model,
+			"Clock sweeps the frames, clearing use bits, and evicts the first unlocked page whose bit is already clear; the hand stops after it."),
+		mechanism.Say("fifo", "refs pressure", rule.Model,
+			"FIFO evicts the unlocked page that has been in memory longest."),
+		mechanism.Say("lru", "refs pressure", rule.Model,
+			"LRU evicts the unlocked page that has gone unused longest."),
+		mechanism.Say("opt", "refs pressure", rule.Model,
+			"OPT evicts the page that the running refs needs last; on a tie, and outside refs, it is LRU."),
+	}
+	ruleEvict = mechanism.Say("page-out", "evict pressure", rule.Model,
+		"A dirty page of a file goes to the file, any other dirty page to swap, and a clean one is dropped; a page that anyone has locked stays.")
+)
+
+// victims is what the policies remember.
+type victims struct {
+	hand int32 // Clock: the next frame to look at
+
+	// The other policies keep the frames in a ring, by load time or last use.
+	oldest int32
+	stuck  int32 // from oldest up to this one, none can be evicted; or noFrame
+
+	doomed cow.Table[int32] // frames that advice has made the next victims, in order
+	future *lookahead       // OPT's knowledge, during a refs
+	chosen bool             // the policy has chosen in the running operation
+}
+
+// use notes a reference to a frame.
+func (m *Machine) use(n int32) {
+	f := m.frame(n)
+	f.used = true
+	m.reprieve(f)
+	if m.policy >= policyLRU {
+		m.requeue(n)
+	}
+}
+
+// chooseVictim returns a frame whose page can be evicted, or noFrame.
+func (m *Machine) chooseVictim() (int32, pageID, *page) {
+	v := &m.victims
+	if v.doomed.Len() > 0 {
+		for _, n := range v.doomed.All() {
+			if id := m.peekFrame(*n).page; m.canEvict(id, m.peekPage(id)) {
+				m.cite(ruleNextVictim)
+				return *n, id, m.page(id)
+			}
+		}
+	}
+	v.chosen = true
+	switch {
+	case m.policy == policyClock:
+		return m.sweep()
+	case v.future != nil:
+		return m.furthest()
+	}
+	return m.oldestEvictable()
+}
+
+// citeEvictions names the policy once for all its choices in an operation.
+func (m *Machine) citeEvictions() {
+	if m.victims.chosen {
+		m.victims.chosen = false
+		m.cite(policyRules[m.policy])
+	}
+}
+
+// sweep is the Clock policy. Two turns are enough: the first clears every use bit.
+func (m *Machine) sweep() (int32, pageID, *page) {
+	n := m.victims.hand
+	for range 2 * m.frames.Len() {
+		n = m.frameFrom(n)
+		f := m.frame(n)
+		if pg := m.page(f.page); pg.locks == 0 && f.used {
+			f.used = false
+		} else if m.canEvict(f.page, pg) {
+			if m.victims.hand = n + 1; int(n)+1 == m.config.Frames {
+				m.victims.hand = 0
+			}
+			return n, f.page, pg
+		}
+		n++
+		m.pulse()
+	}
+	return noFrame, noPage, nil
+}
+
+// frameFrom returns the first frame in use from n on, going round.
+func (m *Machine) frameFrom(n int32) int32 {
+	if !m.hasFreeFrame() && int(n) < m.config.Frames {
+		return n
+	}
+	next, ok := m.frames.Next(uint64(n))
+	if !ok {
+		next, _ = m.frames.Next(0)
+	}
+	return int32(next)
+}
+
+// oldestEvictable is both FIFO and LRU, which differ only in what use does.
+func (m *Machine) oldestEvictable() (int32, pageID, *page) {
+	v := &m.victims
+	for n := v.oldest; n != noFrame; v.stuck = n {
+		if v.stuck != noFrame {
+			if n = m.peekFrame(v.stuck).newer; n == v.oldest {
+				break
+			}
+		}
+		id := m.peekFrame(n).page
+		if pg := m.page(id); m.canEvict(id, pg) {
+			return n, id, pg
+		}
+	}
+	return noFrame, noPage, nil
+}
+
+// unstick must follow whatever may let a page be evicted that could not be.
+func (m *Machine) unstick() { m.victims.stuck = noFrame }
+
+// enqueue makes a frame the newest in the ring.
+func (m *Machine) enqueue(n int32, f *frame) {
+	if m.policy == policyClock {
+		return
+	}
+	if m.victims.oldest == noFrame {
+		m.victims.oldest, f.older, f.newer = n, n, n
+		return
+	}
+	oldest := m.frame(m.victims.oldest)
+	f.older, f.newer = oldest.older, m.victims.oldest
+	m.frame(f.older).newer, oldest.older = n, n
+}
+
+func (m *Machine) dequeue(n int32, f *frame) {
+	if m.policy == policyClock {
+		return
+	}
+	v := &m.victims
+	if v.stuck == n {
+		if v.stuck = f.older; v.oldest == n {
+			v.stuck = noFrame
+		}
+	}
+	if v.oldest == n {
+		if v.oldest = f.newer; f.newer == n {
+			v.oldest = noFrame
+		}
+	}
+	m.frame(f.older).newer, m.frame(f.newer).older = f.newer, f.older
+}
+
+// requeue moves a frame to the newest place in the ring.
+func (m *Machine) requeue(n int32) {
+	if m.policy == policyClock {
+		return
+	}
+	f := m.frame(n)
+	if v := &m.victims; n == v.oldest && v.stuck == noFrame {
+		v.oldest = f.newer // turning the ring is enough
+		return
+	}
+	m.dequeue(n, f)
+	m.enqueue(n, f)
+}
+
+// doom puts a frame in line to be evicted before the policy is asked.
+func (m *Machine) doom(n int32) {
+	if f := m.frame(n); f.doomed == 0 {
+		f.doomed = m.nextSerial()
+		m.victims.doomed.Set(m.own, f.doomed, n)
+	}
+}
+
+func (m *Machine) reprieve(f *frame) {
+	if f.doomed != 0 {
+		m.victims.doomed.Delete(m.own, f.doomed)
+		f.doomed = 0
+	}
+}
+
+// Evict pages out the unlocked pages that a process sees in a range, whatever
+// its state. The result is how many.
+func (m *Machine) Evict(pid int, addr, length uint64) Result {
+	return m.operate(func() *outcome {
+		if m.State(pid) == "" {
+			return skipped(pid, "")
+		}
+		var evicted, kept uint64
+		for _, id := range m.residentIn(m.process(pid), m.pagesIn(addr, length), anyMapping) {
+			if m.canEvict(id, m.peekPage(id)) {
+				m.evict(id)
+				evicted++
+			} else {
+				kept++
+			}
+		}
+		return m.evicted(evicted, kept)
+	})
+}
+
+// Pressure has the pager free up to n frames. The result is how many.
+func (m *Machine) Pressure(n uint64) Result {
+	return m.operate(func() *outcome {
+		for evicted := range n {
+			frame, id, _ := m.chooseVictim()
+			if frame == noFrame {
+				return m.evicted(evicted, uint64(m.frames.Len()))
+			}
+			m.evict(id)
+		}
+		return m.evicted(n, 0)
+	})
+}
+
+func (m *Machine) evicted(n, kept uint64) *outcome {
+	c := &m.trace.Counts
+	format, args := "%v left memory: %v to swap, %v to files, %v dropped clean.", []any{nPages(n), c[view.SwapOut], c[view.FileOut], c[view.Drop]}
+	if n == 0 {
+		format, args = "No page left memory.", nil
+	}
+	if kept > 0 {
+		format, args = format+" %v had to stay, locked or with no swap slot to go to.", append(args, nPages(kept))
+	}
+	return done(ruleEvict, format, args...).giving(Number, int64(n))
+}
