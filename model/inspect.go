@@ -126,7 +126,7 @@ func (in inspector) Page(pid int, addr uint64) view.Page {
 		return v
 	}
 	v.Resident, v.Frame, v.Slot, v.InFile = pg.isResident(), int(pg.frame), int(pg.slot), pg.inFile
-	v.Dirty, v.Stale, v.Pinned = pg.dirty, pg.stale, pg.locks > 0
+	v.Dirty, v.Stale, v.Pinned, v.Data = pg.dirty, pg.stale, pg.locks > 0, string(pg.data)
 	v.CopyOnWrite = mp.needsCopy(pg) && mp.prot&protWrite != 0
 	v.Valid = p.isMapped(mp, vpn, pg)
 	v.Writable = v.Valid && mp.isWritable(pg) && mp.prot&protWrite != 0

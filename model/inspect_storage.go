@@ -12,7 +12,7 @@ func (in inspector) Frames(from int) iter.Seq[view.Frame] {
 		for n, f := range m.frames.Within(uint64(max(from, 0)), maxFrames) {
 			pg := m.peekPage(f.page)
 			if !yield(view.Frame{Number: int(n), Content: m.origin(pg), Slot: int(pg.slot), Locks: int(pg.locks),
-				Dirty: pg.dirty, Used: f.used, Scheduled: m.scheduled.Peek(n) != nil, NextVictim: f.doomed != 0}) {
+				Dirty: pg.dirty, Used: f.used, Scheduled: m.scheduled.Peek(n) != nil, NextVictim: f.doomed != 0, Bytes: string(pg.data)}) {
 				return
 			}
 		}

@@ -169,10 +169,11 @@ type Page struct {
 	Index       uint64 // its number in the file or anonymous memory
 	Frame, Slot int    // or -1
 	Dirty       bool
-	Stale       bool // the disk has newer bytes
-	CopyOnWrite bool // a write would copy it
-	Locked      bool // by this process, at this address
-	Pinned      bool // by anybody
+	Stale       bool   // the disk has newer bytes
+	CopyOnWrite bool   // a write would copy it
+	Locked      bool   // by this process, at this address
+	Pinned      bool   // by anybody
+	Data        string // its bytes while it is in a frame or swap, without trailing zeros
 	// The page-table entry.
 	Valid, Writable, Used bool
 }
@@ -203,7 +204,8 @@ type Frame struct {
 	Slot                   int // or -1
 	Locks                  int
 	Dirty, Used, Scheduled bool
-	NextVictim             bool // by advice
+	NextVictim             bool   // by advice
+	Bytes                  string // without trailing zeros
 }
 
 // Slot describes a swap slot in use.
