@@ -1,0 +1,88 @@
+package canvas
+
+// A Column says how one column of a Table gives way when there is no room.
+type Column struct {
+	Drop  int  // columns are left out from the highest Drop down; 0 is never
+	Least int  // if not 0, it may be cut down to this width
+	Right bool // aligned to the right
+}
+
+// A Table sets rows of cells in columns one cell apart. Empty columns take no room.
+type Table struct {
+	Columns []Column
+	Rows    [][]Line
+}
+
+// Add appends a row, with a cell for each column.
+func (t *Table) Add(cells ...Line) { t.Rows = append(t.Rows, cells) }
+
+// Lines returns the rows, all equally wide and at most width.
+func (t *Table) Lines(width int) []Line {
+	widths := t.widths(width)
+	lines := make([]Line, len(t.Rows))
+	for i, row := range t.Rows {
+		line, start := make(Line, 0, 2*len(row)), 0
+		for c, cell := range row {
+			if widths[c] == 0 {
+				continue
+			}
+			if cell = cell.Cut(widths[c]); t.Columns[c].Right {
+				line = line.Pad(start + widths[c] - cell.Width())
+			}
+			line = line.Pad(start).Join(cell)
+			start += widths[c] + 1
+		}
+		lines[i] = line.Pad(start - 1).Cut(width)
+	}
+	return lines
+}
+
+// widths drops columns until the rest would fit if cut, and then cuts the widest.
+func (t *Table) widths(room int) []int {
+	widths, least := make([]int, len(t.Columns)), make([]int, len(t.Columns))
+	for c, column := range t.Columns {
+		for _, row := range t.Rows {
+			widths[c] = max(widths[c], row[c].Width())
+		}
+		if least[c] = widths[c]; column.Least > 0 {
+			least[c] = min(widths[c], column.Least)
+		}
+	}
+	for total(least) > room {
+		c := highest(len(widths), func(c int) int { return t.Columns[c].Drop * min(widths[c], 1) })
+		if c < 0 {
+			break
+		}
+		widths[c], least[c] = 0, 0
+	}
+	for c := range widths {
+		widths[c] = min(widths[c], max(room, least[c]))
+	}
+	for total(widths) > room {
+		c := highest(len(widths), func(c int) int { return widths[c] - least[c] })
+		if c < 0 {
+			break
+		}
+		widths[c]--
+	}
+	return widths
+}
+
+func total(widths []int) int {
+	sum := -1
+	for _, w := range widths {
+		sum += w + min(w, 1)
+	}
+	return sum
+}
+
+// highest returns the column with the highest score above 0, or -1.
+func highest(columns int, score func(int) int) int {
+	best, top := -1, 0
+	for c := range columns {
+		if s := score(c); s > top {
+			best, top = c, s
+		}
+	}
+	return best
+}
