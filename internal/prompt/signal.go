@@ -1,0 +1,28 @@
+package prompt
+
+import (
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+// OnSignal arranges that a signal to end the program first calls restore, and
+// then exits as shells report it, with 128 plus the signal's number. It covers
+// SIGHUP, SIGQUIT, SIGTERM and any in also. Once one has come, stop never returns.
+func OnSignal(restore func(), also ...os.Signal) (stop func()) {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, append(also, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGTERM)...)
+	stopped := make(chan struct{})
+	go func() {
+		select {
+		case sig := <-signals:
+			restore()
+			os.Exit(128 + int(sig.(syscall.Signal)))
+		case <-stopped:
+		}
+	}()
+	return func() {
+		stopped <- struct{}{}
+		signal.Stop(signals)
+	}
+}
