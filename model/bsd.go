@@ -52,7 +52,7 @@ var bsd = &system{
 		Shorthand: view.Shorthand{Anonymous: "MAP_ANON", File: "MAP_FILE", WholePages: true},
 	},
 	layout:   oldLayout,
-	chapters: []*rule.Chapter{&bsdRules, &bsdNaming, &bsdSyncing, &reserving, &semaphores},
+	chapters: []*rule.Chapter{&bsdRules, &bsdAndLab, &reserving, &semaphores, &inheriting},
 	instead: map[*rule.Rule]*rule.Rule{
 		ruleMmap: bsdRules.Say("bsd-mmap", "mmap", rule.BSD,
 			"mmap maps at most len bytes and reports how many. Without MAP_FIXED the system may pick another address."),
@@ -72,15 +72,18 @@ var bsd = &system{
 			"mprotect sets the protection of the pages named. An implementation may change the whole region instead; the model is exact."),
 		ruleForbidden: bsdRules.Fail("bsd-forbidden", referenceVerbs+" mprotect", "SIGBUS", rule.BSDKernel,
 			"An access that the protection forbids raises SIGBUS; SIGSEGV is for unmapped addresses."),
-		ruleMincore: bsdRules.Say("bsd-mincore", "mincore", rule.BSD,
-			"mincore reports 1 for each page that is in core now."),
 		rulePageSize: bsdRules.Say("bsd-getpagesize", "getpagesize", rule.BSD,
 			"getpagesize returns the size of a page, which depends on the processor."),
 		ruleExec: bsdRules.Say("bsd-exec", "exec mmap", rule.BSD,
-			"Only a region mapped with MAP_INHERIT is kept over exec. (That it goes if the new program overlaps it is our choice.)"),
+			"exec drops the regions that were mapped without MAP_INHERIT."),
+		ruleInherit: bsdRules.Say("bsd-inherit", "exec mmap", rule.BSD,
+			"A region mapped with MAP_INHERIT is still there after exec."),
+		ruleSharedFile: bsdRules.Say("bsd-shared", "mmap", rule.BSD,
+			"With MAP_SHARED, everybody who maps the same pages sees the changes."),
 		ruleApart: bsdRules.Say("bsd-apart", transferVerbs+" load msync", rule.BSD,
 			"While a file is mapped for shared changes, file operations on it are unpredictable until an msync."),
-		ruleCoherent: nil, ruleFsync: nil, ruleLockLimit: nil, ruleCannotLock: nil, ruleLockMoves: nil,
+		ruleMincore:  ruleBSDMincore,
+		ruleCoherent: nil, ruleFsync: nil, ruleLockGoes: nil, ruleLockStays: nil, ruleUnlinkKeepsLock: nil,
 	},
 	mmap:     (*Machine).bsdMmap,
 	munmap:   (*Machine).munmap,
@@ -95,10 +98,10 @@ var semaphoreCalls = map[string]string{
 }
 
 var (
-	bsdRules, bsdNaming, bsdSyncing rule.Chapter
+	bsdRules, bsdAndLab rule.Chapter
 
 	ruleBSDMultiples = bsdRules.Fail("bsd-multiples", "mmap", "EINVAL", rule.BSD,
-		"The address, the length and the position must each be a multiple of the page size. (The errno is our choice.)")
+		"mmap deals in whole pages: in its length too, not only in its address and position. (The errno is our choice.)")
 	ruleBSDShort = bsdRules.Say("bsd-shortened", "mmap", rule.Model,
 		"A mapping stops after the file's last page, and the length comes back shortened.")
 	ruleBSDPastEnd = bsdRules.Fail("bsd-past-end", "mmap", "EINVAL", rule.Model,
@@ -106,17 +109,19 @@ var (
 	ruleBSDProtectHole = bsdRules.Say("bsd-mprotect-hole", "mprotect", rule.BSDKernel,
 		"mprotect passes over holes in its range.")
 
-	ruleNamedMemory = bsdNaming.Say("named-memory", "mmap", rule.Model,
+	ruleBSDMincore = bsdAndLab.Say("bsd-mincore", "mincore", rule.BSD,
+		"mincore reports 1 for each page that is in core now.")
+	ruleNamedMemory = bsdAndLab.Say("named-memory", "mmap", rule.Model,
 		"With MAP_ANON the descriptor is only a name, says Berkeley's manual. We take that to mean that all who name the same file with MAP_SHARED get the same memory, until its last mapping goes.")
 
-	ruleBSDSync = bsdSyncing.Say("bsd-msync", "msync", rule.BSD,
+	ruleBSDSync = bsdAndLab.Say("bsd-msync", "msync", rule.BSD,
 		"msync(addr, len) writes the modified pages that the range touches to the file, updates its modification time, and brings stale cached pages up to date.")
-	ruleBSDSyncRegion = bsdSyncing.Say("bsd-msync-region", "msync", rule.BSD,
+	ruleBSDSyncRegion = bsdAndLab.Say("bsd-msync-region", "msync", rule.BSD,
 		"With a length of 0, msync(addr, len) flushes the whole region that holds the address.")
-	ruleBSDSyncHole = bsdSyncing.Fail("bsd-msync-hole", "msync", "EINVAL", rule.BSDKernel,
+	ruleBSDSyncHole = bsdAndLab.Fail("bsd-msync-hole", "msync", "EINVAL", rule.BSDKernel,
 		"msync(addr, len) over a hole is an invalid argument.")
 	ruleBSDSyncFlags = bsdRules.Fail("bsd-msync-flags", "msync", "EINVAL", rule.Model,
-		"Berkeley's msync has no flags.")
+		"Berkeley's msync has no flags, so a third argument other than 0 is refused.")
 )
 
 func (m *Machine) bsdMmap(p *process, a mmapArgs) *outcome {
@@ -139,15 +144,25 @@ func (m *Machine) bsdMmap(p *process, a mmapArgs) *outcome {
 		if uint64(a.offset) >= file.size {
 			return fail(ruleBSDPastEnd, "The position is %v, and %v has %v bytes.", a.offset, file.name, file.size)
 		}
-		if rest := m.addrOf(m.pagesFor(file.size)) - uint64(a.offset); rest < a.length {
-			q.length = rest
-			m.cite(ruleBSDShort)
-		}
+		q.length = min(a.length, m.addrOf(m.pagesFor(file.size))-uint64(a.offset))
 	}
-	if q.name != 0 {
+	o := m.citeOptions(q, m.mapAnywhere(p, q))
+	if q.length < a.length && !o.failed() {
+		m.cite(ruleBSDShort)
+		o.adding("The call asked for %v, but the file ends sooner.", nPages(m.pagesFor(a.length)))
+	}
+	return o
+}
+
+// citeOptions adds the rules of a new mapping's name and of MAP_INHERIT.
+func (m *Machine) citeOptions(q request, o *outcome) *outcome {
+	if q.name != 0 && !o.failed() {
 		m.cite(ruleNamedMemory)
 	}
-	return m.mapAnywhere(p, q)
+	if q.inherit && !o.failed() {
+		m.cite(ruleInherit)
+	}
+	return o
 }
 
 func (m *Machine) bsdMprotect(p *process, addr, length uint64, value int64) *outcome {
@@ -156,10 +171,11 @@ func (m *Machine) bsdMprotect(p *process, addr, length uint64, value int64) *out
 	if bad := cmp.Or(badProt, m.checkAligned(ruleAligned, "address", addr), m.checkBounds(ruleHole, r)); bad != nil {
 		return bad
 	}
-	if p.firstHole(r) < r.hi {
-		m.cite(ruleBSDProtectHole)
+	o := m.protect(p, r, prot)
+	if hole := p.firstHole(r); hole < r.hi && !o.failed() {
+		return zero(ruleBSDProtectHole, "Nothing is mapped at %v; whatever is mapped in the range is now %v.", at(m.addrOf(hole)), prot)
 	}
-	return m.protect(p, r, prot)
+	return o
 }
 
 func (m *Machine) bsdMsync(p *process, addr, length uint64, flags []int64) *outcome {
@@ -182,12 +198,4 @@ func (m *Machine) bsdMsync(p *process, addr, length uint64, flags []int64) *outc
 		}
 	}
 	return m.synced(why, r, saved, refreshed)
-}
-
-func (m *Machine) synced(why *rule.Rule, r pageRange, saved, refreshed uint64) *outcome {
-	format, args := "Of the %v from %v, %v had stores to save.", []any{nPages(r.len()), at(m.addrOf(r.lo)), saved}
-	if refreshed > 0 {
-		format, args = format+" Read again from the disk: %v.", append(args, nPages(refreshed))
-	}
-	return zero(why, format, args...)
 }

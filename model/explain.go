@@ -40,6 +40,8 @@ func (m *Machine) referenced(p *process, addr, length uint64) *outcome {
 	r, faults := m.citePaging(), m.trace.Faults
 	id := m.find(&pc.Val, pc.Val.index(pages.lo))
 	switch {
+	case slices.Contains(m.trace.Also, ruleHardwareLock):
+		return done(ruleHardwareLock, "%v is lock hardware, so the read gave the old value and left the lock set.", at(addr))
 	case faults == 0 && id == noPage:
 		return done(ruleDevice, "%v is memory of %v.", at(addr), m.peekObject(pc.Val.file).name)
 	case faults == 0 && pages.len() == 1:

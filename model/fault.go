@@ -79,7 +79,7 @@ func (m *Machine) written(mp *mapping, pg *page) {
 
 // fault is the kernel's part of a reference to the page id, which may be noPage.
 func (m *Machine) fault(d demand, id pageID, write bool) (*page, *outcome) {
-	reads := m.diskReads()
+	reads, fileReads := m.diskReads(), m.counts.events[view.FileIn]
 	pg, bad := m.resolve(d, id, write)
 	if bad != nil {
 		return nil, bad
@@ -88,7 +88,7 @@ func (m *Machine) fault(d demand, id pageID, write bool) (*page, *outcome) {
 	m.trace.Faults++
 	if m.diskReads() > reads {
 		m.counts.major++
-		if d.mapping.file != 0 {
+		if m.counts.events[view.FileIn] > fileReads {
 			m.anticipate(d, pg)
 		}
 	}

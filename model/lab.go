@@ -18,16 +18,20 @@ var lab = &system{
 		Calls: merged(semaphoreCalls, svr4.Calls, plan9.Calls, map[string]string{"msync": "msync(addr, len) or msync(addr, len, flags)"}),
 		Constants: merged(svr4.Constants, osf1.Constants, plan9.Constants,
 			map[string]int64{"MAP_HASSEMAPHORE": mapSemaphores, "MAP_TYPE": mapFile | mapAnonymous}),
+		Notes:     memcntlNotes,
 		Shorthand: view.Shorthand{Anonymous: "MAP_ANON", File: "MAP_FILE"},
 	},
 	// The stack ends at 2 GiB to keep addresses short; only what does not fit below goes above.
 	layout:   layout{text: oldLayout.text, stackTop: twoGiB, top: 1 << 47},
 	coherent: true,
 	sgiLocks: true,
-	chapters: []*rule.Chapter{&labRules, &osfErrors, &osfExact, &bsdNaming, &bsdSyncing, &reserving, &semaphores, &memcntlRules, &plocking, &segments},
+	chapters: []*rule.Chapter{&labRules, &osfErrors, &osfExact, &bsdAndLab, &reserving, &semaphores, &memcntlRules, &plocking, &segments, &inheriting},
 	instead: merged(osfErrorVersions, memcntlVersions, coherentVersions, map[*rule.Rule]*rule.Rule{
 		ruleMmapFlags: labRules.Fail("lab-flags", "mmap", "EINVAL", rule.Model,
 			"mmap takes every flag of bsd and osf1 and needs none: descriptor -1 means anonymous, and the default is private. Flags may not contradict each other."),
+		ruleExactTaken: labRules.Fail("lab-exact-taken", "mmap", "ENOMEM", rule.Model,
+			"MAP_FIXED replaces only at an address that the caller names. If the default exact address is taken, the call fails as on osf1."),
+		ruleMincore:  ruleBSDMincore,
 		ruleMmapNull: nil, ruleNoCall: nil,
 	}),
 	mmap:       (*Machine).labMmap,
@@ -59,13 +63,7 @@ func (m *Machine) labMmap(p *process, a mmapArgs) *outcome {
 	); bad != nil {
 		return bad
 	}
-	if q.name != 0 {
-		m.cite(ruleNamedMemory)
-	}
-	if q.fixed && q.addr == 0 {
-		return m.mapExact(p, q)
-	}
-	return m.mapAnywhere(p, q)
+	return m.osfMap(p, q)
 }
 
 func (m *Machine) labMsync(p *process, addr, length uint64, flags []int64) *outcome {

@@ -14,6 +14,10 @@ var (
 		"A page that cannot be brought into memory cannot be locked, and then none is.")
 	ruleLockMoves = mechanism.Say("lock-moves", lockVerbs, rule.Model,
 		"Locking copies nothing; when a write copies a locked private page, the lock moves to the copy.")
+	ruleLockGoes = mechanism.Say("lock-goes", lockVerbs+" munmap", rule.Model,
+		"A lock goes when its mapping is removed, or its page is truncated away.")
+	ruleLockStays = mechanism.Say("lock-not-inherited", lockVerbs+" fork", rule.Model,
+		"Locks stay with the parent: a child starts with none.")
 )
 
 // lock brings in and locks the pages of the selected mappings in r. It stops

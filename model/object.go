@@ -164,7 +164,9 @@ func (m *Machine) dropPages(id objectID, lo, hi uint64) {
 func (m *Machine) discard(id objectID, lo, hi uint64) {
 	if m.lockedFrames > 0 {
 		for pid, pc := range m.viewers(id, lo, hi) {
-			m.unlock(m.process(pid), rangeOf(pc))
+			if m.unlock(m.process(pid), rangeOf(pc)) > 0 {
+				m.cite(ruleLockGoes)
+			}
 		}
 	}
 	m.dropPages(id, lo, hi)

@@ -48,7 +48,7 @@ var osf1 = &system{
 		Shorthand: view.Shorthand{Anonymous: "MAP_ANONYMOUS", File: "MAP_FILE", Movable: "MAP_VARIABLE"},
 	},
 	layout:   oldLayout,
-	chapters: []*rule.Chapter{&osfRules, &osfErrors, &osfExact, &plocking},
+	chapters: []*rule.Chapter{&osfRules, &osfErrors, &osfExact, &plocking, &inheriting},
 	instead: merged(osfErrorVersions, map[*rule.Rule]*rule.Rule{
 		ruleMmap: osfRules.Say("osf1-variable", "mmap", rule.OSF1,
 			"With MAP_VARIABLE a region goes at the requested address if it can, and else where the system chooses: never at 0, and never over another."),
@@ -63,12 +63,14 @@ var osf1 = &system{
 		ruleFork: osfRules.Say("osf1-fork", "fork mmap", rule.OSF1,
 			"A child inherits every region, with the same sharing and protection."),
 		ruleExec: osfRules.Say("osf1-exec", "exec mmap", rule.OSF1,
-			"exec unmaps every region that has not been made inheritable. The manual names no way to do that: MAP_INHERIT stretches it, after DEC's later manuals."),
+			"No region from mmap outlives exec, unless it was made inheritable."),
+		ruleInherit: osfRules.Say("osf1-inherit", "exec mmap", rule.DEC,
+			"MAP_INHERIT keeps a region over exec. That stretches the 1.0 manual, which speaks of inheritable regions but has no such flag."),
 		ruleUnlink: osfRules.Say("osf1-file-reference", "unlink close mmap", rule.OSF1,
 			"A mapped region refers to its file as a descriptor does, so closing changes nothing and the data is not deallocated."),
 		ruleApart: osfRules.Say("osf1-apart", transferVerbs+" load mmap", rule.OSF1,
-			"Apart from msync, it is undefined whether write shows in a mapping, and whether a mapping's stores show in read."),
-		ruleCoherent: nil, ruleFsync: nil, ruleMmapNull: nil, ruleMincore: nil,
+			"Only msync makes it certain that a mapping shows what write did, and that read shows a mapping's stores."),
+		ruleCoherent: nil, ruleFsync: nil, ruleMmapNull: nil,
 		rulePattern: nil, ruleWillNeed: nil, ruleNextVictim: nil,
 	}),
 	mmap:       (*Machine).osfMmap,
@@ -92,14 +94,14 @@ var (
 		ruleMmapDevice: osfErrors.Fail("osf1-device", "mmap", "ENODEV", rule.OSF1,
 			"Some objects, terminals among them, cannot be mapped."),
 		ruleMmapRoom: osfErrors.Fail("osf1-room", "mmap", "ENOMEM", rule.OSF1,
-			"There must be enough address space for the length."),
+			"The address space must have room for the whole length."),
 		ruleMmapOffset: osfErrors.Fail("osf1-offsets", "mmap", "ENXIO", rule.OSF1,
 			"All offsets from off to off+len must be valid for the descriptor."),
 	}
 	ruleOSFProt = osfErrors.Fail("osf1-prot", "mmap", "EINVAL", rule.OSF1,
-		"prot is PROT_NONE or any mix of PROT_READ, PROT_WRITE and PROT_EXEC.")
+		"prot can hold no bits but those for reading, writing and executing.")
 	ruleOSFAligned = osfErrors.Fail("osf1-aligned", "mmap", "EINVAL", rule.OSF1,
-		"addr and off must be multiples of the page size; len need not be.")
+		"addr and off have to lie on page boundaries; len need not.")
 	ruleOSFAddress = osfErrors.Fail("osf1-address", "mmap", "EFAULT", rule.Model,
 		"OSF/1's manual has EFAULT for an invalid addr, which we take to be one beyond the address space.")
 
@@ -116,16 +118,16 @@ var (
 		"If a region cannot go at its default exact address, the call fails.")
 
 	ruleOSFPastLength = osfRules.Say("osf1-past-length", "mmap load store", rule.OSF1,
-		"A reference between the end of a region and the end of its last page is undefined.")
+		"If len stops short of a page boundary, the rest of that page has no defined behaviour. The model lets the reference through.")
 	ruleOSFPastFile = osfRules.Say("osf1-past-file", "mmap load store", rule.OSF1,
-		"A reference to a part of a region that lies beyond the end of the file is unspecified.")
+		"Nothing is promised where a region reaches past its file. The model shows zeros in the last page, and raises SIGBUS after it.")
 	ruleOSFPrivateSees = osfRules.Say("osf1-private-sees", "mmap load", rule.OSF1,
-		"It is unspecified whether a private mapping shows stores made through a shared one.")
+		"A private mapping may or may not show stores made through a shared one. The model shows them until it copies the page.")
 	ruleOSFMoreAccess = osfRules.Say("osf1-more-access", "mmap load fetch", rule.OSF1,
 		"The system may grant more than prot asks for, except writing, and except under PROT_NONE. The model refuses.")
 
 	ruleOSFSync = osfRules.Say("osf1-msync", "msync", rule.Model,
-		"msync saves a shared file mapping's stores: now, or with MS_ASYNC at the next tick. MS_INVALIDATE saves them and then shows what write has changed.")
+		"msync saves a shared file mapping's stores: now, or with MS_ASYNC at the next tick. MS_INVALIDATE saves them at once, and then shows what write has changed.")
 	ruleOSFSyncFlags = osfRules.Fail("osf1-msync-flags", "msync", "EINVAL", rule.Model,
 		"msync takes MS_SYNC or MS_ASYNC, not both, and MS_INVALIDATE.")
 	ruleOSFAdvice = osfRules.Say("osf1-madvise", "madvise", rule.DEC,
@@ -144,16 +146,22 @@ func (m *Machine) osfMmap(p *process, a mmapArgs) *outcome {
 	); bad != nil {
 		return bad
 	}
-	if p.plocks != 0 {
+	if r := m.pagesIn(a.addr, a.length); q.fixed && q.addr != 0 && p.space.Overlaps(r.lo, r.hi) {
+		return fail(ruleOSFOverlap, "Something is mapped already within the %v from %v.", nPages(r.len()), at(a.addr))
+	}
+	o := m.osfMap(p, q)
+	if p.plocks != 0 && !o.failed() {
 		m.cite(ruleOSFNotLocked)
 	}
+	return o
+}
+
+// osfMap finishes a checked request. MAP_FIXED with a null address asks for the default exact one.
+func (m *Machine) osfMap(p *process, q request) *outcome {
 	if q.fixed && q.addr == 0 {
-		return m.mapExact(p, q)
+		return m.citeOptions(q, m.mapExact(p, q))
 	}
-	if r := m.pagesIn(a.addr, a.length); q.fixed && p.space.Overlaps(r.lo, r.hi) {
-		return fail(ruleOSFOverlap, "Part of the %v from %v is mapped already.", nPages(r.len()), at(a.addr))
-	}
-	return m.mapAnywhere(p, q)
+	return m.citeOptions(q, m.mapAnywhere(p, q))
 }
 
 func osfRequest(a mmapArgs) request {
@@ -199,10 +207,14 @@ func (m *Machine) mapExact(p *process, q request) *outcome {
 		return m.noRoom(p, q)
 	}
 	o := m.establish(p, q, r, ruleExact)
-	if q.file != 0 && !o.failed() {
-		m.object(q.file).starts.Edit(m.own, first).exact = r.lo
+	switch {
+	case q.file == 0 || o.failed():
+		return o
+	case exact != 0:
+		return o.adding("That was the default exact address already.")
 	}
-	return o
+	m.object(q.file).starts.Edit(m.own, first).exact = r.lo
+	return o.adding("That is now the default exact address for offset %v.", q.offset)
 }
 
 // osfUndefined marks a reference to n bytes if the manual leaves its result open.
@@ -246,7 +258,10 @@ func (m *Machine) osfMsync(p *process, addr, length uint64, flagsGiven []int64) 
 		saved := m.syncFiles(p, r, false)
 		return m.synced(ruleOSFSync, r, saved, m.refreshStale(p, r))
 	}
-	return m.synced(ruleOSFSync, r, m.syncFiles(p, r, flags&msAsync != 0), 0)
+	if flags&msAsync != 0 {
+		return m.scheduledWrites(ruleOSFSync, r, m.syncFiles(p, r, true))
+	}
+	return m.synced(ruleOSFSync, r, m.syncFiles(p, r, false), 0)
 }
 
 func (m *Machine) osfMadvise(p *process, addr, length uint64, behav int64) *outcome {

@@ -54,6 +54,13 @@ func (o *outcome) givingText(kind Kind, text string) *outcome {
 	return o
 }
 
+// adding continues the fact with another sentence.
+func (o *outcome) adding(format string, args ...any) *outcome {
+	o.fact.Format += " " + format
+	o.fact.Args = append(o.fact.Args, args...)
+	return o
+}
+
 func (o *outcome) failed() bool { return o != nil && (o.Kind == Failed || o.Kind == Fault) }
 
 // settle turns an outcome into a result, under the system's version of its rule.

@@ -49,7 +49,7 @@ var plan9 = &system{
 		Shorthand: view.Shorthand{Segments: true},
 	},
 	layout:   layout{text: 0x1000, stackTop: twoGiB, top: twoGiB},
-	chapters: []*rule.Chapter{&plan9Rules, &segments},
+	chapters: []*rule.Chapter{&plan9Rules, &segments, &inheriting},
 	instead: map[*rule.Rule]*rule.Rule{
 		ruleNoCall: plan9Rules.Fail("plan9-no-such-call", "", "ENOSYS", rule.Model,
 			"Plan 9 has no errno: ENOSYS is only pagelab saying that the call does not exist."),
@@ -60,8 +60,15 @@ var plan9 = &system{
 		ruleFork: plan9Rules.Say("plan9-fork", "fork segattach", rule.Plan9,
 			"Children inherit a shared segment untouched. (A memory segment is copied on write, as in the Plan 9 kernel.)"),
 		ruleExec: plan9Rules.Say("plan9-exec", "exec segattach", rule.Plan9,
-			"A segment is inherited over exec, unless it has SG_CEXEC or overlaps the new program. (The manual says so of shared segments; the kernel keeps memory segments too.)"),
-		ruleCoherent: nil, ruleFsync: nil, ruleApart: nil, ruleBeyondFile: nil,
+			"exec replaces the program's own segments, and detaches those that have SG_CEXEC."),
+		ruleInherit: plan9Rules.Say("plan9-inherit", "exec segattach", rule.Plan9,
+			"A shared segment without SG_CEXEC is still there after exec. (So is a memory segment, as in the Plan 9 kernel.)"),
+		ruleInheritOverlap: plan9Rules.Say("plan9-inherit-overlap", "exec segattach", rule.Plan9,
+			"exec releases an attached segment that lies in the way of the new program."),
+		ruleDirect: plan9Rules.Say("plan9-direct", transferVerbs, rule.Model,
+			"Reads and writes go straight to the disk. The file verbs are pagelab's, not Plan 9's, so they fail with Unix errnos."),
+		ruleCoherent: nil, ruleFsync: nil, ruleApart: nil, ruleBeyondFile: nil, ruleUnlinkKeepsLock: nil,
+		ruleLockGoes: nil, ruleLockStays: nil,
 	},
 	faultNote: plan9Note,
 }
@@ -72,13 +79,15 @@ var (
 	ruleAttach = segments.Say("segattach", "segattach", rule.Plan9,
 		"segattach adds a segment and returns its lowest address: va is rounded down and va+len up, and with va 0 the system chooses.")
 	ruleAttachHigh = segments.Say("segattach-place", "segattach", rule.Plan9Kernel,
-		"With va 0, a segment goes in the highest hole below the stack.")
+		"With va 0, a segment goes in the highest hole below the stack. (We keep 0x20000000 to 0x60000000 for last.)")
 	ruleAttributes = segments.Say("segattach-attr", "segattach", rule.Plan9,
 		"SG_RONLY makes a segment read-only, and SG_CEXEC detaches it at exec.")
 	ruleClass = segments.Fail("segattach-class", "segattach", errBadArg, rule.Plan9,
-		"The class must be known: memory and shared exist everywhere, lock only with hardware=sgi, and fb is this model's frame buffer.")
+		"The class must be known: memory and shared exist everywhere, lock only on a machine with lock hardware. (Here that is hardware=sgi, and fb is our frame buffer.)")
 	ruleAttachArg = segments.Fail("segattach-arg", "segattach", errBadArg, rule.Plan9Kernel,
-		"A segment cannot be empty, nor lie at address 0 or above the stack.")
+		"A segment cannot be empty, nor start above the stack.")
+	ruleAttachNull = segments.Fail("segattach-null", "segattach", errBadArg, rule.Model,
+		"Address 0 is never mapped, so va cannot lie within the first page.")
 	ruleAttachAttr = segments.Fail("segattach-bad-attr", "segattach", errBadArg, rule.Model,
 		"SG_RONLY and SG_CEXEC are the only attributes.")
 	ruleAttachLimit = segments.Fail("segattach-limit", "segattach", errNoMemory, rule.Plan9Kernel,
@@ -89,13 +98,13 @@ var (
 		"Segments may not overlap.")
 
 	ruleDetach = segments.Say("segdetach", "segdetach", rule.Plan9,
-		"segdetach takes any address in a segment, removes the whole segment, and frees its memory.")
+		"Any address in a segment will do for segdetach. The whole segment goes, and its memory too if nobody shares it.")
 	ruleDetachStack = segments.Fail("segdetach-stack", "segdetach", errBadArg, rule.Plan9,
 		"The initial stack cannot be detached.")
 	ruleNoSegment = segments.Fail("no-segment", "segdetach segfree", errBadArg, rule.Plan9Kernel,
 		"The address, or the whole span, must lie in one segment.")
 	ruleSegfree = segments.Say("segfree", "segfree", rule.Plan9,
-		"segfree lets the system free memory within the span, which stays valid: text and data come back from the executable, the rest as zeros. The system need not free any; the model frees every whole, unlocked page.")
+		"segfree lets the system free memory within the span, which stays valid: text and data come back from the executable, the rest as zeros. (It need not free any; we free every whole page that is not locked, for all who share it.)")
 
 	ruleRfork = segments.Say("rfork", "rfork", rule.Plan9Kernel,
 		"RFPROC makes a new process. With RFMEM it shares the data, bss and memory segments, but never the stack, nor what is attached later.")
@@ -103,7 +112,7 @@ var (
 		"RFMEM needs RFPROC. (The model has no other flag.)")
 
 	ruleHardwareLock = segments.Say("hardware-lock", "segattach loadw", rule.Plan9,
-		"In a lock segment, reading one of a page's first 64 words is a test-and-set: the low bit is 0 on success and 1 on failure.")
+		"In a lock segment, reading one of a page's first 64 words is a test-and-set: a low bit of 0 means that the reader has the lock. (That the machine has one bank of them, and that storing 0 releases one, is our choice.)")
 	ruleTrappedTAS = segments.Say("trapped-tas", "tas", rule.Plan9,
 		"Without lock hardware, the kernel traps a COP3 instruction and does the test-and-set itself; a negative result is failure.")
 )
@@ -133,11 +142,12 @@ func (m *Machine) segattach(p *process, attr int64, class string, va, length uin
 		failIf(!known, ruleClass, "This machine has no class %q.", class),
 		m.checkBits(ruleAttachAttr, "attr", "SG", attr, sgReadOnly|sgCloseOnExec),
 		failIf(length == 0, ruleAttachArg, "The length is 0."),
-		failIf(va != 0 && (r.lo == 0 || r.lo >= m.stackRange().hi), ruleAttachArg, "The address is %v.", at(va)),
+		failIf(r.lo >= m.stackRange().hi, ruleAttachArg, "The stack ends at %v, and the address is %v.", at(m.sys.layout.stackTop), at(va)),
+		failIf(va != 0 && r.lo == 0, ruleAttachNull, "The address %v rounds down to 0.", at(va)),
 		failIf(p.countSegments() >= maxSegments, ruleAttachLimit, "Process %v has five attached already.", p.pid),
 		failIf(r.len() > m.pageOf(maxSegmentSize), ruleAttachLimit, "The segment would have %v.", nPages(r.len())),
 		failIf(device == devFrameBuffer && r.len() > frameBufferPages, ruleAttachDevice, "The segment would have %v.", nPages(r.len())),
-		failIf(va != 0 && !m.isFree(p, r), ruleOverlap, "Part of the %v from %v is in use.", nPages(r.len()), at(m.addrOf(r.lo))),
+		failIf(va != 0 && !m.isFree(p, r), ruleOverlap, "Another segment lies within the %v from %v.", nPages(r.len()), at(m.addrOf(r.lo))),
 	); bad != nil {
 		return bad
 	}
@@ -162,7 +172,7 @@ func (m *Machine) addSegment(p *process, attr int64, class string, device object
 	}
 	m.attach(p, m.newPiece(reg, r, reg.maxProt&^protExec, device))
 	addr := m.addrOf(r.lo)
-	o := done(ruleAttach, "A %v segment of %v is attached at %v.", class, nPages(r.len()), at(addr)).giving(Address, int64(addr))
+	o := done(ruleAttach, "A segment of class %v and %v is attached at %v.", class, nPages(r.len()), at(addr)).giving(Address, int64(addr))
 	o.Length = reg.length
 	return cmp.Or(m.lockIfFuture(p, r), o)
 }

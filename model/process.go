@@ -81,6 +81,9 @@ func (m *Machine) fork(p *process, joint selector) *process {
 	child.parent, child.uid, child.catches = p.pid, p.uid, p.catches
 	child.program, child.sizes, child.brk = p.program, p.sizes, p.brk
 	m.copyDescriptors(p, child)
+	if p.locks.Len() > 0 {
+		m.cite(ruleLockStays)
+	}
 
 	twins := map[objectID]objectID{} // the child's object for each private one
 	for pc := range p.space.All() {

@@ -12,11 +12,18 @@ var (
 	ruleProgram = mechanism.Say("program", "program spawn", rule.Model,
 		"A program is laid out as text and data, both private mappings of its file, then the bss, with a stack of 4 pages at the top. None of it is resident at first.")
 	ruleExec = mechanism.Say("exec", "exec", rule.Model,
-		"exec drops all locks and all mappings, except inheritable ones that the new program does not overlap. Descriptors stay open.")
+		"exec drops all locks, and every mapping that is not inheritable. Descriptors stay open.")
 	ruleSbrk = mechanism.Say("sbrk", "sbrk", rule.Model,
 		"sbrk moves the end of the bss and returns the old end. Pages that it adds are zeros, and those that it takes away are freed.")
 	ruleSbrkRoom = mechanism.Fail("sbrk-room", "sbrk", "ENOMEM", rule.Model,
 		"The bss cannot grow into another mapping, nor shrink below its start.")
+
+	inheriting rule.Chapter // for the systems that have inheritable mappings
+
+	ruleInherit = inheriting.Say("inherit", "exec mmap segattach", rule.Model,
+		"A mapping with MAP_INHERIT, and a segment without SG_CEXEC, is still there after exec.")
+	ruleInheritOverlap = inheriting.Say("inherit-overlap", "exec mmap segattach", rule.Model,
+		"An inheritable mapping goes, all of it, if the new program needs any of its addresses.")
 )
 
 // A Program is an executable. Its sizes are in bytes, and are rounded up to pages.
@@ -128,10 +135,10 @@ func (m *Machine) Exec(pid int, program string) Result {
 		p.catches, p.locksFuture, p.plocks, p.group = false, false, 0, 0
 		m.loadImage(p, id)
 		if overlapped > 0 {
-			return done(ruleExec, "Process %v now runs %v. Inheritable mappings kept: %v; dropped because the program overlaps them: %v.", pid, p.program, kept, overlapped)
+			return done(ruleInheritOverlap, "Process %v now runs %v. Inheritable mappings kept: %v; dropped because the program overlaps them: %v.", pid, p.program, kept, overlapped)
 		}
 		if kept > 0 {
-			return done(ruleExec, "Process %v now runs %v, and lost all its mappings but the %v inheritable.", pid, p.program, kept)
+			return done(ruleInherit, "Process %v now runs %v, and lost all its mappings but the %v inheritable.", pid, p.program, kept)
 		}
 		return done(ruleExec, "Process %v now runs %v, and lost all its mappings.", pid, p.program)
 	})

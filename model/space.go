@@ -124,7 +124,9 @@ func (m *Machine) attach(p *process, pc piece) {
 
 // unmap removes whatever is mapped in r, with its locks, and returns how many pages that was.
 func (m *Machine) unmap(p *process, r pageRange) (pages uint64) {
-	m.unlock(p, r)
+	if m.unlock(p, r) > 0 {
+		m.cite(ruleLockGoes)
+	}
 	m.forget(p, r)
 	for pc := range p.pieces(r) {
 		m.letGo(pc)

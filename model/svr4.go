@@ -51,12 +51,15 @@ var svr4 = &system{
 		Hints: hints(map[string]string{
 			"MAP_ANON MAP_ANONYMOUS":             "Map /dev/zero instead.",
 			"MAP_FILE":                           "Every mapping is of a descriptor, so leave it out.",
+			"MAP_TYPE":                           "Every mapping is of a descriptor.",
+			"MADV_SPACEAVAIL":                    "To give a private page its swap slot, write it and use MC_SYNC.",
 			"MAP_VARIABLE":                       "Leave out MAP_FIXED instead.",
 			"MAP_INHERIT":                        "No mapping outlives exec; keep the descriptor open, and map it again.",
 			semaphoreVerbs + " MAP_HASSEMAPHORE": "Build a lock with tas in a MAP_SHARED mapping.",
 			"segattach segdetach segfree":        "Use mmap of /dev/zero, and munmap.",
 			"rfork":                              "Use fork, and share memory with MAP_SHARED.",
 		}),
+		Notes:     memcntlNotes,
 		Maps:      view.MapsPmap,
 		Shorthand: view.Shorthand{ZeroDevice: true},
 	},
@@ -83,6 +86,10 @@ var svr4 = &system{
 	lockFuture: (*Machine).svr4LockFuture,
 }
 
+var memcntlNotes = map[string]string{
+	"memcntl": "Of several errors the first wins, in the order of the illumos kernel: mask, addr and len, the bounds of the address space, attr, privilege, cmd and arg, holes.",
+}
+
 // coherentVersions drops the rules that only systems without a unified cache have.
 var coherentVersions = map[*rule.Rule]*rule.Rule{ruleDirect: nil, ruleApart: nil, ruleFsyncDirect: nil}
 
@@ -96,9 +103,15 @@ var (
 
 	memcntlVersions = map[*rule.Rule]*rule.Rule{
 		ruleLockLimit: memcntlRules.Fail("svr4-lock-limit", lockVerbs, "EAGAIN", rule.SVR4,
-			"Locking fails past a limit that the system sets; here that is locklimit frames, each counted once."),
+			"Locking fails past a limit that the system sets. (Ours is locklimit frames, each counted once.)"),
 		ruleCannotLock: memcntlRules.Fail("svr4-cannot-lock", lockVerbs, "EAGAIN", rule.SVR4,
-			"The call fails if some of the memory cannot be locked."),
+			"One page that cannot be locked fails the whole call. (That includes, by our choice, a page beyond the end of its file.)"),
+		ruleLockGoes: memcntlRules.Say("svr4-implicit-unlock", lockVerbs+" munmap", rule.SVR4,
+			"Removing a mapping unlocks its pages, and so does truncating them out of the file."),
+		ruleLockStays: memcntlRules.Say("svr4-lock-not-inherited", lockVerbs+" fork", rule.SVR4,
+			"The child of a fork holds none of its parent's locks."),
+		rulePlock: memcntlRules.Say("svr4-plock", "plock", rule.Model,
+			"plock is MC_LOCKAS of MCL_CURRENT with PROC_TEXT (TXTLOCK), PROC_DATA (DATLOCK) or both (PROCLOCK), until UNLOCK. So it also covers private mappings that exist already."),
 		ruleLockMoves: memcntlRules.Say("svr4-lock-moves", lockVerbs, rule.SVR4,
 			"When a locked, writable private page is changed, the lock goes over to the private copy."),
 		ruleUnlinkKeepsLock: memcntlRules.Say("svr4-unlink-lock", "memcntl unlink", rule.Model,
@@ -106,9 +119,9 @@ var (
 	}
 
 	ruleMask = memcntlRules.Fail("memcntl-mask", "memcntl", "EINVAL", rule.SVR4,
-		"mask is reserved, and must be 0.")
+		"mask is reserved, so only 0 will do. (The errno is the illumos kernel's.)")
 	ruleCntlAligned = memcntlRules.Fail("memcntl-aligned", rangedVerbs, "EINVAL", rule.SVR4,
-		"addr must be a multiple of the page size.")
+		"A range has to start on a page boundary.")
 	ruleCntlEmpty = memcntlRules.Fail("memcntl-empty", rangedVerbs, "EINVAL", rule.Illumos,
 		"A range of length 0 is invalid.")
 	ruleCntlWhole = memcntlRules.Fail("memcntl-whole", cntlVerbs, "EINVAL", rule.SVR4,
@@ -116,7 +129,9 @@ var (
 	ruleCntlHole = memcntlRules.Fail("memcntl-hole", rangedVerbs, "ENOMEM", rule.SVR4,
 		"Every page of the range must lie in the address space and be mapped.")
 	ruleCntlAttr = memcntlRules.Fail("memcntl-attr", "memcntl", "EINVAL", rule.SVR4,
-		"attr is 0 or made of SHARED or PRIVATE, protections, PROC_TEXT and PROC_DATA; other criteria are invalid.")
+		"attr is 0 or made of SHARED, PRIVATE, protections, PROC_TEXT and PROC_DATA; other criteria are invalid.")
+	ruleCntlAttrMix = memcntlRules.Fail("memcntl-attr-mix", "memcntl", "EINVAL", rule.Illumos,
+		"attr cannot ask for both SHARED and PRIVATE.")
 	ruleCntlRoot = memcntlRules.Fail("memcntl-root", cntlVerbs+"mlock munlock mlockall munlockall", "EPERM", rule.SVR4,
 		"Every operation but MC_SYNC is for the superuser alone.")
 	ruleCntlCommand = memcntlRules.Fail("memcntl-command", cntlVerbs, "EINVAL", rule.Illumos,
@@ -126,30 +141,32 @@ var (
 	ruleCntlArgMix = memcntlRules.Fail("memcntl-arg-mix", cntlVerbs+"msync mlockall", "EINVAL", rule.Illumos,
 		"MC_SYNC cannot be both MS_SYNC and MS_ASYNC, and MC_LOCKAS needs at least one flag.")
 	ruleCntlBusy = memcntlRules.Fail("memcntl-busy", cntlVerbs+"msync", "EBUSY", rule.SVR4,
-		"MS_INVALIDATE fails if a page in the range is locked.")
+		"MS_INVALIDATE fails if a page in the range is locked. (We count anybody's lock, on the pages that attr selects.)")
 	ruleCntlNoSwap = memcntlRules.Fail("memcntl-no-swap", cntlVerbs+"msync", "ENOMEM", rule.Model,
 		"If swap has no room for the private pages to save, nothing is saved.")
 
 	ruleSelect = memcntlRules.Say("memcntl-select", "memcntl", rule.Model,
 		"The manual says that attr must match exactly. We stretch that: protections and a sharing type must match if attr names them, and what it does not name does not constrain.")
 	ruleSelectProc = memcntlRules.Say("memcntl-text-data", "memcntl", rule.SVR4,
-		"PROC_TEXT means private mappings that can be read and executed, PROC_DATA private ones that can be written.")
+		"PROC_TEXT means private mappings that can be read and executed, PROC_DATA private ones that can be written. (That rwx is both, and that the two together select either, is our reading.)")
 	ruleLock = memcntlRules.Say("memcntl-lock", cntlVerbs+"mlock", rule.SVR4,
-		"MC_LOCK keeps pages in memory for all who map them. Locks through one mapping do not nest; a child inherits none; removing the mapping or truncating the file unlocks.")
+		"MC_LOCK keeps pages in memory for all who map them. Locks through one mapping do not nest; those through several each count.")
 	ruleLockAS = memcntlRules.Say("memcntl-lockas", cntlVerbs+"mlockall", rule.SVR4,
 		"MC_LOCKAS locks what is mapped now (MCL_CURRENT), what is mapped later (MCL_FUTURE), or both.")
 	ruleLockFuture = memcntlRules.Say("memcntl-future", cntlVerbs+"mlockall mmap sbrk", rule.SVR4,
-		"Under MCL_FUTURE each new mapping is locked as it is added, if there is memory for it.")
+		"Under MCL_FUTURE each new mapping is locked as it is added, if there is memory for it. (Our choices: attr does not matter, and past the limit mmap and sbrk give EAGAIN.)")
 	ruleUnlock = memcntlRules.Say("memcntl-unlock", cntlVerbs+"munlock", rule.SVR4,
 		"One MC_UNLOCK undoes any number of locks on an address. A page that is locked through another mapping stays in memory.")
 	ruleUnlockAS = memcntlRules.Say("memcntl-unlockas", cntlVerbs+"munlockall", rule.SVR4,
 		"MC_UNLOCKAS ends MCL_FUTURE, and unlocks the selected pages of the whole address space.")
 	ruleSync = memcntlRules.Say("memcntl-sync", cntlVerbs+"msync", rule.SVR4,
 		"MC_SYNC writes modified pages to their backing store: the file for a shared mapping, swap for a private one.")
+	ruleSyncDefault = memcntlRules.Say("memcntl-sync-default", cntlVerbs+"msync", rule.Illumos,
+		"Without any flag, MC_SYNC waits for its writes as with MS_SYNC.")
 	ruleAsync = memcntlRules.Say("memcntl-async", cntlVerbs+"msync", rule.SVR4,
-		"With MS_ASYNC the call returns once the writes are scheduled; here they happen at the next tick.")
+		"With MS_ASYNC the call only schedules the writes. (Ours happen at the next tick.)")
 	ruleInvalidate = memcntlRules.Say("memcntl-invalidate", cntlVerbs+"msync", rule.SVR4,
-		"MS_INVALIDATE takes the pages out of memory, saved, so that the next reference reads the backing store.")
+		"MS_INVALIDATE takes the pages out of memory, so that the next reference reads the backing store. (We save them first, at once even with MS_ASYNC.)")
 	ruleSubsumed = memcntlRules.Say("memcntl-wrappers", "mctl mlock munlock mlockall munlockall msync", rule.Model,
 		"mctl, mlock, munlock, mlockall, munlockall and msync with flags are memcntl with attr 0.")
 )
@@ -178,7 +195,7 @@ func (m *Machine) memcntl(p *process, addr, length uint64, cmd, arg, attr, mask 
 		failIf(!whole && length == 0, ruleCntlEmpty, "The length is 0."),
 		m.checkBounds(ruleCntlHole, r),
 		m.checkBits(ruleCntlAttr, "attr", "", attr, attrProt|attrShared|attrPrivate|attrText|attrData),
-		failIf(attr&attrShared != 0 && attr&attrPrivate != 0, ruleCntlAttr, "No page is both SHARED and PRIVATE."),
+		failIf(attr&attrShared != 0 && attr&attrPrivate != 0, ruleCntlAttrMix, "No page could be both shared and private."),
 		failIf(cmd != mcSync && p.uid != 0, ruleCntlRoot, "Process %v runs as user %v.", p.pid, p.uid),
 		m.checkCommand(cmd, arg),
 		m.checkMapped(ruleCntlHole, p, r),
@@ -309,9 +326,11 @@ func (m *Machine) syncRange(p *process, r pageRange, flags int64, selected selec
 	}
 	switch {
 	case invalidate:
-		return zero(ruleInvalidate, "%v from %v left memory; saved first: %v.", nPages(removed), at(m.addrOf(r.lo)), saved)
+		return zero(ruleInvalidate, "Of the %v from %v, %v left memory, and %v had to be saved first.", nPages(r.len()), at(m.addrOf(r.lo)), removed, saved)
 	case flags == msAsync:
-		return zero(ruleAsync, "%v from %v will be written at the next tick.", nPages(saved), at(m.addrOf(r.lo)))
+		return m.scheduledWrites(ruleAsync, r, saved)
+	case flags == 0:
+		m.cite(ruleSyncDefault)
 	}
 	return m.synced(ruleSync, r, saved, 0)
 }

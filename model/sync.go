@@ -58,6 +58,18 @@ func (m *Machine) refreshStale(p *process, r pageRange) (refreshed uint64) {
 	return refreshed
 }
 
+func (m *Machine) synced(why *rule.Rule, r pageRange, saved, refreshed uint64) *outcome {
+	o := zero(why, "Of the %v from %v, %v had stores to save.", nPages(r.len()), at(m.addrOf(r.lo)), saved)
+	if refreshed > 0 {
+		o.adding("%v had gone stale, and came from the disk again.", nPages(refreshed))
+	}
+	return o
+}
+
+func (m *Machine) scheduledWrites(why *rule.Rule, r pageRange, n uint64) *outcome {
+	return zero(why, "Of the %v from %v, %v will be written at the next tick.", nPages(r.len()), at(m.addrOf(r.lo)), n)
+}
+
 // Tick finishes the scheduled asynchronous writes. The result is how many pages it wrote.
 func (m *Machine) Tick() Result {
 	return m.operate(func() *outcome {

@@ -76,12 +76,21 @@ func (s *system) rules() []*rule.Rule {
 	var list []*rule.Rule
 	for _, chapter := range append(slices.Clone(s.chapters), &mechanism) {
 		for _, r := range chapter.Rules {
-			if _, replaced := s.instead[r]; !replaced {
+			if _, replaced := s.instead[r]; !replaced && s.canMeet(r) {
 				list = append(list, r)
 			}
 		}
 	}
 	return list
+}
+
+// canMeet reports whether a rule concerns more than calls that the system lacks.
+func (s *system) canMeet(r *rule.Rule) bool {
+	return len(r.Verbs) == 0 || slices.ContainsFunc(r.Verbs, func(verb string) bool {
+		_, own := s.Calls[verb]
+		_, isCall := lab.Calls[verb] // lab has them all
+		return own || !isCall
+	})
 }
 
 // hint says what the system has instead of a call or constant.
