@@ -114,3 +114,15 @@ func TestNumbers(t *testing.T) {
 		t.Errorf("Count gives %q", got)
 	}
 }
+
+func TestNearest(t *testing.T) {
+	candidates := []string{"mmap", "munmap", "fork", "MAP_SHARED", "y"}
+	for word, want := range map[string]string{
+		"mmpa": "mmap", "unmap": "munmap", "frk": "fork", "FORKS": "fork",
+		"map_share": "MAP_SHARED", "Y": "y", "x": "", "banana": "", "": "",
+	} {
+		if got := Nearest(word, candidates); got != want {
+			t.Errorf("Nearest(%q) = %q, want %q", word, got, want)
+		}
+	}
+}

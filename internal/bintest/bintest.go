@@ -1,0 +1,56 @@
+// Package bintest gives tests the real pagelab binary.
+package bintest
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"sync"
+	"testing"
+)
+
+var (
+	installDir string
+	// Where and how go test started, before any test changed it.
+	packageDir  string
+	environment = os.Environ()
+)
+
+// Main runs a package's tests and then removes the binary. Call it from TestMain.
+func Main(m *testing.M) {
+	var err error
+	if packageDir, err = os.Getwd(); err == nil {
+		installDir, err = os.MkdirTemp("", "pagelab-bin")
+	}
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	defer os.RemoveAll(installDir)
+	m.Run()
+}
+
+// Binary returns the path of pagelab, which the first call installs in a
+// folder of its own.
+func Binary(t testing.TB) string {
+	t.Helper()
+	if installDir == "" {
+		t.Fatal("TestMain must call bintest.Main")
+	}
+	if out, err := install(); err != nil {
+		t.Fatalf("go install: %v\n%s", err, out)
+	}
+	if runtime.GOOS == "windows" {
+		return filepath.Join(installDir, "pagelab.exe")
+	}
+	return filepath.Join(installDir, "pagelab")
+}
+
+var install = sync.OnceValues(func() ([]byte, error) {
+	cmd := exec.Command("go", "install", "-buildvcs=false", "example.com/pagelab")
+	cmd.Dir = packageDir
+	cmd.Env = append(environment, "GOBIN="+installDir)
+	return cmd.CombinedOutput()
+})
