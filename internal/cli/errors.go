@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"example.com/pagelab/internal/script"
 	"example.com/pagelab/internal/text"
 )
 
@@ -57,6 +58,13 @@ func reportError(w io.Writer, err error) status {
 	if errors.Is(err, context.Canceled) {
 		fmt.Fprintln(w, "pagelab: interrupted")
 		return errInterrupted
+	}
+	if mistake, ok := errors.AsType[*script.Mistake](err); ok {
+		fmt.Fprintln(w, safeLines(err.Error()))
+		if mistake.Usage != "" {
+			fmt.Fprintln(w, "usage:", strings.ReplaceAll(mistake.Usage, "\n", "\n       "))
+		}
+		return errMistaken
 	}
 	fmt.Fprintln(w, "pagelab:", safeLines(err.Error()))
 	if usage, ok := errors.AsType[*usageError](err); ok {

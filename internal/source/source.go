@@ -12,14 +12,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"example.com/pagelab/internal/script"
 	"example.com/pagelab/internal/text"
 	"example.com/pagelab/scenarios"
 )
-
-// MaxSize is the most bytes that a scenario may have.
-const MaxSize = 256 << 20
-
-var errTooLarge = errors.New("larger than the limit of 256 MiB")
 
 // A Scenario has been read whole.
 type Scenario struct {
@@ -30,10 +26,9 @@ type Scenario struct {
 
 // A Stream is a scenario that is still to be read and decoded.
 type Stream struct {
+	io.ReadCloser
 	Name, Dir string // as in Scenario
 	Live      bool   // a pipe or terminal: a read may wait
-	reader    io.ReadCloser
-	size      int64 // read so far
 }
 
 // Load reads the scenario that Open finds.
@@ -43,21 +38,27 @@ func Load(arg string) (Scenario, error) {
 		return Scenario{}, err
 	}
 	defer stream.Close()
+	limited := &io.LimitedReader{R: stream, N: script.MaxFile + 1}
 	var all strings.Builder
-	_, err = io.Copy(&all, text.Decode(stream))
-	return Scenario{stream.Name, stream.Dir, all.String()}, err
+	if _, err := io.Copy(&all, text.Decode(limited)); err != nil {
+		return Scenario{}, Unreadable(stream.Name, err)
+	}
+	if limited.N == 0 {
+		return Scenario{}, Unreadable(stream.Name, script.ErrTooBig)
+	}
+	return Scenario{stream.Name, stream.Dir, all.String()}, nil
 }
 
 // Open takes arg as "-" for standard input, else as a file, else as the name
 // of a built-in scenario.
 func Open(arg string) (*Stream, error) {
 	if arg == "-" {
-		return &Stream{Name: "<stdin>", Dir: ".", Live: true, reader: io.NopCloser(os.Stdin)}, nil
+		return &Stream{Name: "<stdin>", Dir: ".", Live: true, ReadCloser: io.NopCloser(os.Stdin)}, nil
 	}
 	info, err := os.Stat(arg)
 	if err != nil || info.IsDir() {
 		if builtIn, ok := scenarios.Read(arg); ok {
-			return &Stream{Name: arg, reader: io.NopCloser(strings.NewReader(builtIn))}, nil
+			return &Stream{Name: arg, ReadCloser: io.NopCloser(strings.NewReader(builtIn))}, nil
 		}
 	}
 	if errors.Is(err, fs.ErrNotExist) {
@@ -74,8 +75,8 @@ func OpenFile(path string) (*Stream, error) {
 		return nil, Unreadable(path, err)
 	case info.IsDir():
 		return nil, Unreadable(path, errors.New("it is a folder"))
-	case info.Size() > MaxSize:
-		return nil, Unreadable(path, errTooLarge)
+	case info.Size() > script.MaxFile:
+		return nil, Unreadable(path, script.ErrTooBig)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -83,25 +84,10 @@ func OpenFile(path string) (*Stream, error) {
 	}
 	if !info.Mode().IsRegular() {
 		// The folder of a pipe, such as /dev/fd, is not the scenario's own.
-		return &Stream{Name: path, Dir: ".", Live: true, reader: file}, nil
+		return &Stream{Name: path, Dir: ".", Live: true, ReadCloser: file}, nil
 	}
-	return &Stream{Name: path, Dir: filepath.Dir(path), reader: file}, nil
+	return &Stream{Name: path, Dir: filepath.Dir(path), ReadCloser: file}, nil
 }
-
-// Read fails once it has passed MaxSize, which a pipe cannot announce.
-func (s *Stream) Read(p []byte) (int, error) {
-	n, err := s.reader.Read(p)
-	if s.size += int64(n); s.size > MaxSize {
-		n, err = 0, errTooLarge
-	}
-	if err != nil && err != io.EOF {
-		err = Unreadable(s.Name, err)
-	}
-	return n, err
-}
-
-// Close releases the file, if there is one.
-func (s *Stream) Close() error { return s.reader.Close() }
 
 // Unreadable words a failure to read path, leaving out which system call failed.
 func Unreadable(path string, err error) error {
