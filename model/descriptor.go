@@ -37,6 +37,8 @@ type openFile struct {
 
 func (f *openFile) mode() string {
 	switch {
+	case !f.writable && !f.readable:
+		return "for neither reading nor writing"
 	case !f.writable:
 		return "for reading only"
 	case !f.readable:
@@ -70,7 +72,7 @@ func (m *Machine) Open(pid int, name string, flags int64) Result {
 		access, fd := flags&oAccess, p.fds.Free(firstDescriptor)
 		id, exists := m.files.Get(name)
 		switch {
-		case access == oAccess || flags&^(oAccess|oCreate|oTruncate) != 0:
+		case access == oAccess && !m.sys.io.modeNeither || flags&^(oAccess|oCreate|oTruncate) != 0:
 			return m.badValue(ruleOpenFlags, "open's flags", "O", flags)
 		case fd >= maxDescriptors:
 			return fail(ruleDescriptorLimit, "Process %v has no descriptor left.", pid)
@@ -83,7 +85,7 @@ func (m *Machine) Open(pid int, name string, flags int64) Result {
 			m.touchDisk(m.object(id))
 			m.cite(ruleTruncate)
 		}
-		f := openFile{object: id, readable: access != oWriteOnly, writable: access != oReadOnly, refs: 1}
+		f := openFile{object: id, readable: access == oReadOnly || access == oReadWrite, writable: access == oWriteOnly || access == oReadWrite, refs: 1}
 		open := m.openFiles.Free(1)
 		m.openFiles.Set(m.own, open, f)
 		m.object(id).opens++

@@ -29,6 +29,16 @@ var (
 		"lseek sets the offset at which read and write go on, even beyond the end of the file.")
 )
 
+// ioQuirks are a system's departures from the common handling of descriptors.
+type ioQuirks struct {
+	modeNeither bool // O_WRONLY|O_RDWR opens for neither reading nor writing
+	partial     bool // a read or write whose buffer faults returns what it has moved
+
+	// These may settle a call before the common code does.
+	transfer func(m *Machine, f *openFile, addr, length uint64, access prot) *outcome
+	seek     func(f *openFile) *outcome
+}
+
 // Pread reads from a file. The result is the bytes.
 func (m *Machine) Pread(pid int, fd int64, length uint64, offset int64) Result {
 	return m.as(pid, func(p *process) *outcome {
@@ -57,7 +67,7 @@ func (m *Machine) Pwrite(pid int, fd int64, data string, offset int64) Result {
 
 // Read reads from a file into memory. The result is the number of bytes.
 func (m *Machine) Read(pid int, fd int64, addr, length uint64) Result {
-	return m.throughBuffer(pid, fd, length, protRead, func(p *process, f *openFile) (moved uint64, bad *outcome) {
+	return m.throughBuffer(pid, fd, addr, length, protRead, func(p *process, f *openFile) (moved uint64, bad *outcome) {
 		for addr, n := range m.chunks(addr, m.available(f.object, f.offset, length)) {
 			if _, bad := m.store(p, addr, m.readFile(f.object, f.offset+moved, n)); bad != nil {
 				return moved, bad
@@ -70,7 +80,7 @@ func (m *Machine) Read(pid int, fd int64, addr, length uint64) Result {
 
 // Write writes from memory to a file. The result is the number of bytes.
 func (m *Machine) Write(pid int, fd int64, addr, length uint64) Result {
-	return m.throughBuffer(pid, fd, length, protWrite, func(p *process, f *openFile) (moved uint64, bad *outcome) {
+	return m.throughBuffer(pid, fd, addr, length, protWrite, func(p *process, f *openFile) (moved uint64, bad *outcome) {
 		for addr, n := range m.chunks(addr, m.room(f.object, f.offset, length)) {
 			data, bad := m.load(p, addr, n, protRead)
 			if bad != nil {
@@ -84,10 +94,13 @@ func (m *Machine) Write(pid int, fd int64, addr, length uint64) Result {
 }
 
 // throughBuffer runs a read or write, whose copy may fault.
-func (m *Machine) throughBuffer(pid int, fd int64, length uint64, access prot, transfer func(*process, *openFile) (uint64, *outcome)) Result {
+func (m *Machine) throughBuffer(pid int, fd int64, addr, length uint64, access prot, transfer func(*process, *openFile) (uint64, *outcome)) Result {
 	return m.as(pid, func(p *process) *outcome {
 		return m.atomically(p, func(p *process) *outcome {
 			f, bad := m.opened(p, fd, access)
+			if bad == nil && m.sys.io.transfer != nil {
+				bad = m.sys.io.transfer(m, f, addr, length, access)
+			}
 			if bad != nil {
 				return bad
 			}
@@ -98,8 +111,11 @@ func (m *Machine) throughBuffer(pid int, fd int64, length uint64, access prot, t
 			if fault != nil && fault.rule == ruleNoMemory {
 				return fault
 			}
-			if fault != nil && (moved == 0 || !m.sys.partialIO) {
-				return &outcome{Result: Result{Kind: Failed, Value: -1}, rule: ruleBadBuffer, fact: fault.fact}
+			if fault != nil && (moved == 0 || !m.sys.io.partial) {
+				return fault.under(ruleBadBuffer)
+			}
+			if fault != nil {
+				m.cite(ruleBadBuffer)
 			}
 			m.citePaging()
 			f.offset += moved
@@ -115,6 +131,9 @@ func (m *Machine) throughBuffer(pid int, fd int64, length uint64, access prot, t
 func (m *Machine) Lseek(pid int, fd, offset int64) Result {
 	return m.as(pid, func(p *process) *outcome {
 		f, bad := m.descriptor(p, fd)
+		if bad == nil && m.sys.io.seek != nil {
+			bad = m.sys.io.seek(f)
+		}
 		if bad != nil {
 			return bad
 		}

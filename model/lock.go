@@ -51,7 +51,7 @@ func (m *Machine) lockOne(d demand, pc piece) *outcome {
 	}
 	pg, bad := m.resolve(d, id, false)
 	if bad != nil {
-		return &outcome{Result: Result{Kind: Failed, Value: -1}, rule: ruleCannotLock, fact: bad.fact}
+		return bad.under(ruleCannotLock)
 	}
 	m.lockPage(d.process, d.vpn, m.peekFrame(pg.frame).page)
 	return nil

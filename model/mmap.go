@@ -48,6 +48,7 @@ type request struct {
 	mmapArgs
 	anonymous, shared, fixed bool
 	inherit, semaphores      bool
+	class                    string
 
 	// Filled in by checkSource.
 	access  prot
@@ -146,7 +147,7 @@ func (m *Machine) establish(p *process, q request, r pageRange, why *rule.Rule) 
 }
 
 func (m *Machine) addRegion(p *process, q request, r pageRange, why *rule.Rule) *outcome {
-	reg := region{kind: kindMmap, length: q.length, maxProt: q.maxProt, shared: q.shared, inherit: q.inherit, semaphores: q.semaphores}
+	reg := region{kind: kindMmap, class: q.class, length: q.length, maxProt: q.maxProt, shared: q.shared, inherit: q.inherit, semaphores: q.semaphores}
 	if q.file != 0 || q.name != 0 {
 		reg.first = m.pageOf(uint64(q.offset))
 	}
@@ -162,7 +163,7 @@ func (m *Machine) addRegion(p *process, q request, r pageRange, why *rule.Rule) 
 	format, args := "%v of %v, %v %v, mapped at %v.", []any{nPages(r.len()), m.describe(q), q.access, sharing(q.shared), at(m.addrOf(r.lo))}
 	if replaced > 0 {
 		format, args = format+" That replaced %v mapped there before.", append(args, nPages(replaced))
-	} else if q.addr != 0 && q.addr != m.addrOf(r.lo) {
+	} else if q.addr != 0 && m.pageOf(q.addr) != r.lo {
 		format, args = format+" There was no room at %v.", append(args, at(q.addr))
 	}
 	o := done(why, format, args...).giving(Address, int64(m.addrOf(r.lo)))

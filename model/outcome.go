@@ -61,6 +61,11 @@ func (o *outcome) adding(format string, args ...any) *outcome {
 	return o
 }
 
+// under turns a fault into a call's failure, under another rule and with the same fact.
+func (o *outcome) under(r *rule.Rule) *outcome {
+	return &outcome{Result: Result{Kind: Failed, Value: -1}, rule: r, fact: o.fact}
+}
+
 func (o *outcome) failed() bool { return o != nil && (o.Kind == Failed || o.Kind == Fault) }
 
 // settle turns an outcome into a result, under the system's version of its rule.

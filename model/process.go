@@ -43,8 +43,9 @@ type process struct {
 	locks   cow.Table[pageID] // the page that it has locked at each place; noPage for device memory
 	fds     cow.Table[openID]
 
-	locksFuture bool
-	plocks      plocks
+	lockingPages uint64 // in its mappings that are locking
+	locksFuture  bool
+	plocks       plocks
 }
 
 func (m *Machine) process(pid int) *process { return m.processes.Edit(m.own, uint64(pid)) }

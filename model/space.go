@@ -37,7 +37,7 @@ const (
 type region struct {
 	id         uint64 // a serial number, so also its age
 	kind       regionKind
-	class      string // of a segment
+	class      string // of a segment; or zeroClass
 	start      uint64 // its first virtual page number
 	first      uint64 // the page of the object that start shows
 	length     uint64 // in bytes, as asked for
@@ -131,6 +131,9 @@ func (m *Machine) unmap(p *process, r pageRange) (pages uint64) {
 	for pc := range p.pieces(r) {
 		m.letGo(pc)
 		pages += pc.Hi - pc.Lo
+		if pc.Val.locking {
+			p.lockingPages -= pc.Hi - pc.Lo
+		}
 	}
 	p.space = p.space.Clear(r.lo, r.hi)
 	return pages

@@ -13,10 +13,10 @@ import (
 // A system is one manual's way to use the mechanism.
 type system struct {
 	view.System
-	layout    layout
-	coherent  bool // pread and pwrite go through the cached pages
-	sgiLocks  bool // the default for Config.SGILocks
-	partialIO bool // a read or write whose buffer faults returns what it has moved
+	layout   layout
+	coherent bool // pread and pwrite go through the cached pages
+	sgiLocks bool // the default for Config.SGILocks
+	io       ioQuirks
 
 	chapters []*rule.Chapter           // its rules beside the mechanism's
 	instead  map[*rule.Rule]*rule.Rule // its own version of a common rule; nil if it never applies
@@ -45,7 +45,7 @@ type system struct {
 // because the systems' calls refer back to it.
 var systems []*system
 
-func init() { systems = []*system{bsd, osf1, svr4, plan9, lab} }
+func init() { systems = []*system{bsd, osf1, svr4, plan9, lab, linux} }
 
 // Systems returns the names of the systems.
 func Systems() []string {
@@ -147,11 +147,8 @@ var commonConstants = map[string]int64{
 	"O_RDONLY": oReadOnly, "O_WRONLY": oWriteOnly, "O_RDWR": oReadWrite, "O_CREAT": oCreate, "O_TRUNC": oTruncate,
 }
 
-// foreignBits lie above those of a C int, where no system has a flag of its own.
-const foreignBits = -1 << 32
-
-// foreignConstants gives every constant a foreign bit of its own within its
-// family, for the systems that lack it.
+// foreignConstants gives every constant a bit of its own within its family, for
+// the systems that lack it. These lie above a C int, where no system has a flag.
 var foreignConstants = sync.OnceValue(func() map[string]int64 {
 	values := map[string]int64{}
 	for _, sys := range systems {
