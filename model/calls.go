@@ -30,7 +30,8 @@ func (m *Machine) Madvise(pid int, addr, length uint64, behav int64) Result {
 	return m.call(pid, "madvise", func(p *process) *outcome { return m.sys.madvise(m, p, addr, length, behav) })
 }
 
-// Mincore tells which pages of a range are in memory. The result has a digit for each.
+// Mincore tells which pages of a range are in memory. The result has a digit
+// for each; more than 1,048,576 are EINVAL.
 func (m *Machine) Mincore(pid int, addr, length uint64) Result {
 	return m.call(pid, "mincore", func(p *process) *outcome { return m.sys.mincore(m, p, addr, length) })
 }

@@ -11,6 +11,7 @@ const (
 	maxProcesses   = 4096    // that have not ended
 	maxMappings    = 65530   // in one process
 	maxDescriptors = 65536   // in one process
+	maxAnswer      = 1 << 20 // bytes or pages in one result
 	minPageSize    = 16
 	maxPageSize    = 4 << 20
 )

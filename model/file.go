@@ -110,12 +110,7 @@ func (m *Machine) Ftruncate(pid int, fd, size int64) Result {
 func (m *Machine) resize(id objectID, size uint64) {
 	file := m.object(id)
 	if end := m.pagesFor(size); size < file.size {
-		for _, pc := range m.viewers(id, end, ^uint64(0)) {
-			if lo, hi := indexes(pc); pc.Val.anon != 0 {
-				m.discard(pc.Val.anon, lo, hi)
-			}
-		}
-		m.discard(id, end, ^uint64(0))
+		m.dropFrom(id, end)
 		for index := range file.disk.Keys(end, ^uint64(0)) {
 			file.disk.Delete(m.own, index)
 		}
@@ -130,6 +125,21 @@ func (m *Machine) resize(id objectID, size uint64) {
 		}
 	}
 	file.size = size
+}
+
+// dropFrom drops a file's cached pages from an index on, with the private copies of them and the locks on both.
+func (m *Machine) dropFrom(id objectID, end uint64) {
+	for pid, pc := range m.viewers(id, end, ^uint64(0)) {
+		if m.unlock(m.process(pid), rangeOf(pc)) > 0 {
+			m.cite(ruleLockGoes)
+		}
+	}
+	for _, pc := range m.viewers(id, end, ^uint64(0)) {
+		if lo, hi := indexes(pc); pc.Val.anon != 0 {
+			m.dropPages(pc.Val.anon, lo, hi)
+		}
+	}
+	m.dropPages(id, end, ^uint64(0))
 }
 
 // isBeyond reports whether a page lies wholly beyond the end of a file.

@@ -30,7 +30,7 @@ func (in inspector) Watch(f func()) { in.m.watch = f }
 
 func (in inspector) PlayRefs(pid int, addr uint64, refs []view.Ref, n int) {
 	m := in.m
-	m.as(pid, func(p *process) *outcome { return m.playRefs(p, addr, refs, n) })
+	m.as(pid, func(p *process) *outcome { return m.playRefs(p, addr, refs, max(0, min(n, len(refs)))) })
 }
 
 func (in inspector) Totals() view.Totals {
@@ -65,7 +65,10 @@ func (in inspector) Process(pid int) view.Process {
 }
 
 func (in inspector) Mapping(pid, i int) view.Mapping {
-	return in.mapping(in.m.peekProcess(pid).space.Nth(i), i)
+	if space := in.m.observed(pid).space; 0 <= i && i < space.Len() {
+		return in.mapping(space.Nth(i), i)
+	}
+	return view.Mapping{}
 }
 
 func (in inspector) MappingAt(pid int, addr uint64) (view.Mapping, bool) {
@@ -190,7 +193,7 @@ func (in inspector) Bytes(pid int, addr uint64, length int) string {
 	if pc == nil {
 		return ""
 	}
-	n := min(uint64(length), m.PageSize()-m.offsetIn(addr))
+	n := min(uint64(max(length, 0)), m.PageSize()-m.offsetIn(addr))
 	return m.contents(&pc.Val, pc.Val.index(m.pageOf(addr))).read(m.offsetIn(addr), n)
 }
 
@@ -214,7 +217,7 @@ func lowest(mp *mapping) objectID {
 }
 
 func (in inspector) FrameUsers(frame, limit int) []view.Place {
-	f := in.m.peekFrame(int32(frame))
+	f := in.m.frames.Peek(uint64(frame))
 	if f == nil {
 		return nil
 	}

@@ -48,7 +48,7 @@ func (in inspector) Files() iter.Seq[view.File] {
 func (in inspector) FilePages(file int, from uint64) iter.Seq[view.FilePage] {
 	m := in.m
 	return func(yield func(view.FilePage) bool) {
-		o := m.peekObject(objectID(file))
+		o := m.objects.Peek(uint64(file))
 		for index := from; o != nil; index++ {
 			cached := m.nextPage(objectID(file), index)
 			if onDisk, ok := o.disk.Next(index); ok {

@@ -39,7 +39,7 @@ type ioQuirks struct {
 	seek     func(f *openFile) *outcome
 }
 
-// Pread reads from a file. The result is the bytes.
+// Pread reads from a file. The result is the bytes; more than 1,048,576 are EINVAL.
 func (m *Machine) Pread(pid int, fd int64, length uint64, offset int64) Result {
 	return m.as(pid, func(p *process) *outcome {
 		f, bad := m.positioned(p, fd, offset, length, protRead)
@@ -47,6 +47,9 @@ func (m *Machine) Pread(pid int, fd int64, length uint64, offset int64) Result {
 			return bad
 		}
 		n := m.available(f.object, uint64(offset), length)
+		if bad := checkAnswer(n); bad != nil {
+			return bad
+		}
 		data := m.readFile(f.object, uint64(offset), n)
 		return m.transferred(f, "read from", uint64(offset), n).givingText(Bytes, data)
 	})

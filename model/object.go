@@ -159,15 +159,3 @@ func (m *Machine) dropPages(id objectID, lo, hi uint64) {
 		o.pages.Delete(m.own, index)
 	}
 }
-
-// discard is dropPages for pages that may still be mapped: it removes the locks on them.
-func (m *Machine) discard(id objectID, lo, hi uint64) {
-	if m.lockedFrames > 0 {
-		for pid, pc := range m.viewers(id, lo, hi) {
-			if m.unlock(m.process(pid), rangeOf(pc)) > 0 {
-				m.cite(ruleLockGoes)
-			}
-		}
-	}
-	m.dropPages(id, lo, hi)
-}

@@ -17,6 +17,14 @@ var (
 		"A process can have 65,530 mappings, and splitting one counts too.")
 )
 
+// ruleLongAnswer is in no system's manual: it is a limit of pagelab's own.
+var ruleLongAnswer = new(rule.Chapter).Fail("answer-limit", "load pread mincore", "EINVAL", rule.Model,
+	"One result can have 1,048,576 bytes or pages.")
+
+func checkAnswer(size uint64) *outcome {
+	return failIf(size > maxAnswer, ruleLongAnswer, "The result would have %v.", size)
+}
+
 // counts are what the machine has done since its start.
 type counts struct {
 	events     view.EventCounts
@@ -44,7 +52,7 @@ func (m *Machine) as(pid int, op func(*process) *outcome) Result {
 			return skipped(pid, state)
 		}
 		p := m.process(pid)
-		if p.space.Len()+2 > maxMappings { // no call adds more than two
+		if p.space.Len()+4 > maxMappings { // no call adds more than exec
 			return m.withinMappingLimit(p, op)
 		}
 		return m.deliver(pid, op(p))

@@ -8,8 +8,8 @@ import (
 )
 
 // Probes only look. They work on every system and whatever a process's state;
-// a process that has ended or never existed has nothing mapped. Their cost and
-// the size of their answer follow the length that they are given.
+// a process that has ended or never existed has nothing mapped. An answer
+// stops after the first 1,048,576 pages or bytes of its range.
 
 // State returns "running", "blocked", "exited" or "killed", or "" if there never was such a process.
 func (m *Machine) State(pid int) string {
@@ -59,6 +59,7 @@ func (p *process) hasLocked(mp *mapping, vpn uint64) bool {
 }
 
 func (m *Machine) bitmap(p *process, r pageRange, test func(mp *mapping, vpn uint64) bool) (digits string, ones int) {
+	r.hi = min(r.hi, r.lo+maxAnswer)
 	buf := bytes.Repeat([]byte{'0'}, int(r.len()))
 	for pc := range p.pieces(r) {
 		for vpn := pc.Lo; vpn < pc.Hi; vpn++ {
@@ -102,7 +103,7 @@ func (m *Machine) Frame(pid int, addr uint64) int {
 // Swapped returns the bytes that swap holds for a range, leaving out pages that have no slot.
 func (m *Machine) Swapped(pid int, addr, length uint64) string {
 	var data strings.Builder
-	for addr, n := range m.chunks(addr, min(length, ^addr)) {
+	for addr, n := range m.chunks(addr, min(length, ^addr, maxAnswer)) {
 		if pg := m.pageUnder(pid, addr); pg != nil && pg.slot != noSlot {
 			data.WriteString(pg.saved.read(m.offsetIn(addr), n))
 		}
@@ -124,7 +125,7 @@ func (m *Machine) Disk(name string, length, offset uint64) (data string, ok bool
 	if !ok {
 		return "", false
 	}
-	return m.readDisk(id, offset, m.available(id, offset, length)), true
+	return m.readDisk(id, offset, m.available(id, offset, min(length, maxAnswer))), true
 }
 
 // Mtime returns the logical time of the last write to a file on disk; 0 if there was none.

@@ -177,7 +177,7 @@ func (m *Machine) sbrk(p *process, increment int64) *outcome {
 	}
 	for _, sharer := range m.bssSharers(p) {
 		if lo >= hi {
-			m.unmap(sharer, pageRange{hi, lo})
+			m.shrinkBSS(sharer, pageRange{hi, lo}, sharer == p)
 		} else if bad := m.growBSS(sharer, added); bad != nil {
 			return bad
 		}
@@ -206,6 +206,16 @@ func (m *Machine) growBSS(p *process, pc piece) *outcome {
 		return m.lock(p, rangeOf(pc), anyMapping)
 	}
 	return m.lockIfFuture(p, rangeOf(pc))
+}
+
+// shrinkBSS unmaps r. What a process has mapped over its bss is its own, so
+// only the caller of sbrk loses that too.
+func (m *Machine) shrinkBSS(p *process, r pageRange, isCaller bool) {
+	for pc := range p.pieces(r) {
+		if isCaller || pc.Val.kind == kindBSS {
+			m.unmap(p, rangeOf(pc))
+		}
+	}
 }
 
 // bssSharers returns p and the processes that share its bss.

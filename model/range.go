@@ -108,8 +108,8 @@ func (m *Machine) protect(p *process, r pageRange, prot prot) *outcome {
 }
 
 func (m *Machine) mincore(p *process, addr, length uint64) *outcome {
-	r, bad := m.mappedRange(p, addr, length)
-	if bad != nil {
+	r, badRange := m.mappedRange(p, addr, length)
+	if bad := cmp.Or(badRange, checkAnswer(r.len())); bad != nil {
 		return bad
 	}
 	bitmap, resident := m.bitmap(p, r, m.isResident)

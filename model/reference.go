@@ -27,9 +27,12 @@ type Ref = struct {
 	Write bool
 }
 
-// Load reads bytes, as the program in a process would.
+// Load reads bytes, as the program in a process would. More than 1,048,576 are EINVAL.
 func (m *Machine) Load(pid int, addr, length uint64) Result {
 	return m.as(pid, func(p *process) *outcome {
+		if bad := checkAnswer(length); bad != nil {
+			return bad
+		}
 		data, bad := m.load(p, addr, length, protRead)
 		if bad != nil {
 			return bad

@@ -156,7 +156,7 @@ func (g *game) signal(p *process, name string) {
 func (g *game) compare(p *process) {
 	g.require(g.m.State(p.pid) == p.state, "process %d is %s, not %s", p.pid, g.m.State(p.pid), p.state)
 	if g.on("linux") {
-		g.adoptLocks(p, 0, ^uint64(0)) // the kernel itself is the reference for those
+		g.adoptLinuxLocks(p)
 	}
 	mapped := 0
 	for i := range g.view.Process(p.pid).Mappings {
@@ -193,6 +193,17 @@ func (g *game) adoptLocks(p *process, lo, hi uint64) {
 	for vpn, pg := range p.pages {
 		if lo <= vpn && vpn < hi {
 			pg.locked = g.m.Locked(p.pid, vpn*pageSize, pageSize) == "1"
+		}
+	}
+}
+
+// adoptLinuxLocks also takes its word for which private pages locking has
+// copied. For both, the reference is the kernel itself, in package kernel.
+func (g *game) adoptLinuxLocks(p *process) {
+	g.adoptLocks(p, 0, ^uint64(0))
+	for vpn, pg := range p.pages {
+		if pg.locked && !g.view.Page(p.pid, vpn*pageSize).InFile {
+			pg.claim()
 		}
 	}
 }

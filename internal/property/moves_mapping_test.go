@@ -32,6 +32,9 @@ func (g *game) mmap(p *process) command {
 	prot, protValue := g.someProt()
 	addr, length, first := g.someAddress(p), g.upTo(5)*pageSize, pick[uint64](g, 0, 0, 1, 2)
 	reg, fd, names := g.someSource(p)
+	if g.on("linux") && reg.file == nil {
+		first = 0 // an offset would shorten shared memory from /dev/zero
+	}
 	fixed := g.oneIn(3)
 	if fixed {
 		names = append(names, "MAP_FIXED")
