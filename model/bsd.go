@@ -63,7 +63,7 @@ var bsd = &system{
 		ruleMmapDescriptor: bsdRules.Fail("bsd-descriptor", "mmap", "EBADF", rule.BSDKernel,
 			"The descriptor must be open, unless it is -1 with MAP_ANON."),
 		ruleMmapDevice: bsdRules.Fail("bsd-device", "mmap", "EINVAL", rule.BSDKernel,
-			"An object that cannot be mapped, such as a terminal, is an invalid argument."),
+			"A terminal has no pages to map, which makes its descriptor an invalid argument."),
 		ruleMmapRoom: bsdRules.Fail("bsd-room", "mmap", "ENOMEM", rule.BSDKernel,
 			"There must be room for the mapping in the address space."),
 		ruleMunmap: bsdRules.Say("bsd-munmap", "munmap", rule.BSD,

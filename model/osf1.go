@@ -51,17 +51,17 @@ var osf1 = &system{
 	chapters: []*rule.Chapter{&osfRules, &osfErrors, &osfExact, &plocking, &inheriting},
 	instead: merged(osfErrorVersions, map[*rule.Rule]*rule.Rule{
 		ruleMmap: osfRules.Say("osf1-variable", "mmap", rule.OSF1,
-			"With MAP_VARIABLE a region goes at the requested address if it can, and else where the system chooses: never at 0, and never over another."),
+			"With MAP_VARIABLE the address is a wish: if it is null or taken, the system picks another."),
 		ruleMmapFixed: osfRules.Say("osf1-fixed", "mmap", rule.OSF1,
 			"With MAP_FIXED a region goes at the requested address, or the call fails."),
 		ruleMmapFlags: osfRules.Fail("osf1-flags", "mmap", "EINVAL", rule.OSF1,
 			"The flags need exactly one of MAP_FILE and MAP_ANONYMOUS, one of MAP_VARIABLE and MAP_FIXED, and one of MAP_SHARED and MAP_PRIVATE."),
 		ruleSharedFile: osfRules.Say("osf1-shared", "mmap", rule.OSF1,
-			"Changes to a shared file region are seen by all who map it shared, and are written to the file."),
+			"Stores to a shared file region reach the file, and everybody who maps it shared."),
 		rulePrivateFile: osfRules.Say("osf1-private", "mmap", rule.OSF1,
-			"Changes to a private region are seen by no other process, and are not written to the file."),
+			"Stores to a private region reach neither the file nor any other process."),
 		ruleFork: osfRules.Say("osf1-fork", "fork mmap", rule.OSF1,
-			"A child inherits every region, with the same sharing and protection."),
+			"A child gets every region of its parent, as shared or private and as protected as it was."),
 		ruleExec: osfRules.Say("osf1-exec", "exec mmap", rule.OSF1,
 			"No region from mmap outlives exec, unless it was made inheritable."),
 		ruleInherit: osfRules.Say("osf1-inherit", "exec mmap", rule.DEC,
@@ -108,7 +108,7 @@ var (
 	ruleOSFAnonymous = osfRules.Fail("osf1-anonymous", "mmap", "EINVAL", rule.OSF1,
 		"With MAP_ANONYMOUS the descriptor must be -1: the memory has no name, and only descendants can share it.")
 	ruleOSFOverlap = osfRules.Fail("osf1-overlap", "mmap", "ENOMEM", rule.OSF1,
-		"A region is never placed over another, so MAP_FIXED fails if any of the range is taken.")
+		"One region never replaces another, so MAP_FIXED fails if any of the range is taken.")
 	ruleOSFNotLocked = osfRules.Say("osf1-not-locked", "mmap plock", rule.OSF1,
 		"Memory from mmap is not locked, whatever plock was told before.")
 

@@ -77,7 +77,7 @@ var (
 	plan9Rules, segments rule.Chapter
 
 	ruleAttach = segments.Say("segattach", "segattach", rule.Plan9,
-		"segattach adds a segment and returns its lowest address: va is rounded down and va+len up, and with va 0 the system chooses.")
+		"A new segment covers every page that va and len reach into, and the result is where it starts. With va 0 the system picks the place.")
 	ruleAttachHigh = segments.Say("segattach-place", "segattach", rule.Plan9Kernel,
 		"With va 0, a segment goes in the highest hole below the stack. (We keep 0x20000000 to 0x60000000 for last.)")
 	ruleAttributes = segments.Say("segattach-attr", "segattach", rule.Plan9,
