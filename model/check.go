@@ -123,7 +123,7 @@ func (a *audit) pages() {
 		if pg.isResident() {
 			resident++
 			f := m.peekFrame(pg.frame)
-			a.require(f != nil && f.page == pageID(id) && int(pg.frame) < m.config.Frames, "a page owns its frame", id)
+			a.require(f != nil && f.page == pageID(id) && f.number == pg.frame && int(pg.frame) < m.config.Frames, "a page owns its frame", id)
 		}
 		if pg.slot != noSlot {
 			swapped++

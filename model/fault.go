@@ -145,27 +145,27 @@ func (m *Machine) bringIn(d demand, id pageID) (pageID, *page, *outcome) {
 	if id == noPage && mp.file != 0 && m.isBeyond(mp.file, index) {
 		return noPage, nil, m.beyondFile(d)
 	}
-	frame, ok := m.takeFrame()
-	if !ok {
+	f := m.takeFrame()
+	if f == nil {
 		return noPage, nil, m.noMemory(d)
 	}
 	var pg *page
-	var kind view.EventKind
+	if id != noPage {
+		pg = m.page(id)
+	}
+	kind := view.ZeroFill
 	switch {
-	case id != noPage && m.page(id).slot != noSlot:
-		pg, kind = m.page(id), view.SwapIn
-		pg.object, pg.guarded = mp.anon, pg.refs > 1
-	case mp.file != 0:
+	case pg == nil && mp.file != 0:
 		id, pg = m.readPage(mp.file, index)
 		kind = view.FileIn
+	case pg == nil || pg.isBlank() && pg.refs > 1: // zeros need not be shared
+		id, pg = m.newPage(mp.anon, index)
 	default:
-		if id != noPage {
-			m.release(id) // zeros need not be shared
+		if pg.object, pg.guarded = mp.anon, pg.refs > 1; pg.slot != noSlot {
+			kind = view.SwapIn
 		}
-		id, pg = m.newPage(m.object(mp.anon), mp.anon, index)
-		kind = view.ZeroFill
 	}
-	m.install(frame, id, pg)
+	m.install(f, id, pg)
 	pg.home = mp.region
 	if m.tally(kind) {
 		m.list(kind, pg, d)
@@ -188,17 +188,13 @@ func (m *Machine) copyOnWrite(d demand, id pageID) (*page, *outcome) {
 		from = m.page(id).frame
 	}
 	data := m.contents(mp, index) // now, because taking a frame may evict the original
-	frame, ok := m.takeFrame()
-	if !ok {
+	f := m.takeFrame()
+	if f == nil {
 		return nil, m.noMemory(d)
 	}
-	anon := m.object(mp.anon)
-	if shared := anon.pages.Get(index); shared != noPage {
-		m.release(shared)
-	}
-	copyID, pg := m.newPage(anon, mp.anon, index)
+	copyID, pg := m.newPage(mp.anon, index)
 	pg.data, pg.dirty = data, true
-	m.install(frame, copyID, pg)
+	m.install(f, copyID, pg)
 	if m.tally(view.Copy) {
 		m.list(view.Copy, pg, d).From = int(from)
 	}

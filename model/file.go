@@ -149,10 +149,9 @@ func (m *Machine) isBeyond(file objectID, index uint64) bool {
 
 // readPage adds a page to a file's cache. It is in no frame yet.
 func (m *Machine) readPage(id objectID, index uint64) (pageID, *page) {
-	file := m.object(id)
-	pid, pg := m.newPage(file, id, index)
-	pg.data = file.disk.Get(index)
-	return pid, pg
+	cached, pg := m.newPage(id, index)
+	pg.data = m.peekObject(id).disk.Get(index)
+	return cached, pg
 }
 
 // writePage writes all of a cached page to the disk, up to the end of the file.

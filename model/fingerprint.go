@@ -156,12 +156,18 @@ func (w *printer) object(id objectID) {
 		w.numbers(uint64(o.mtime))
 	}
 	w.object(o.names)
-	each(w, &o.pages, func(_ uint64, id *pageID) { w.page(*id) })
+	for index, id := range o.pages.All() {
+		if !w.m.peekPage(*id).isBlank() {
+			w.numbers(index + 1)
+			w.page(*id)
+		}
+	}
+	w.numbers(0)
 	each(w, &o.disk, func(_ uint64, data *content) { w.text(string(*data)) })
 	each(w, &o.reserved, func(index uint64, slot *int32) {
 		pg := w.m.peekPage(o.pages.Get(index))
 		w.numbers(uint64(*slot))
-		w.flags(pg != nil && pg.object == id)
+		w.flags(pg != nil && !pg.isBlank() && pg.object == id)
 	})
 	each(w, &o.starts, func(_ uint64, s *start) { w.numbers(s.exact) })
 	each(w, &o.words, func(_ uint64, id *semID) { w.semaphore(w.m.semaphores.Peek(uint64(*id))) })

@@ -4,6 +4,7 @@ import "example.com/pagelab/internal/view"
 
 // A frame is a page of physical memory in use.
 type frame struct {
+	number       int32
 	page         pageID
 	older, newer int32  // its neighbours in the ring of victims
 	used         bool   // the use bit
@@ -16,38 +17,38 @@ func (m *Machine) peekFrame(n int32) *frame { return m.frames.Peek(uint64(n)) }
 
 func (m *Machine) hasFreeFrame() bool { return m.frames.Len() < m.config.Frames }
 
-// takeFrame returns the lowest free frame, or else evicts a page for one. The
-// caller must install a page in it.
-func (m *Machine) takeFrame() (n int32, ok bool) {
+// takeFrame returns the lowest free frame, or else evicts a page for one; or
+// nil if it cannot. The caller must install a page in it.
+func (m *Machine) takeFrame() *frame {
 	if m.hasFreeFrame() {
-		n = int32(m.frames.Free(0))
-		m.enqueue(n, m.frame(n))
-		return n, true
+		n := int32(m.frames.Free(0))
+		f := m.frame(n)
+		f.number = n
+		m.enqueue(f)
+		return f
 	}
-	n, id, pg := m.chooseVictim()
-	if n == noFrame {
-		return noFrame, false
+	f, pg := m.chooseVictim()
+	if f != nil {
+		m.pageOut(f.page, pg)
+		m.requeue(f)
 	}
-	m.pageOut(id, pg)
-	m.requeue(n)
-	return n, true
+	return f
 }
 
 // install starts a page's stay in a frame from takeFrame.
-func (m *Machine) install(n int32, id pageID, pg *page) {
-	f := m.frame(n)
+func (m *Machine) install(f *frame, id pageID, pg *page) {
 	f.page, f.used = id, true
 	m.reprieve(f)
-	pg.frame, pg.stay, pg.mapper = n, m.nextSerial(), 0
+	pg.frame, pg.stay, pg.mapper = f.number, m.nextSerial(), 0
 	if m.victims.future != nil {
-		m.victims.future.reset(n)
+		m.victims.future.reset(f.number)
 	}
 }
 
 func (m *Machine) freeFrame(n int32) {
 	f := m.frame(n)
 	m.reprieve(f)
-	m.dequeue(n, f)
+	m.dequeue(f)
 	m.scheduled.Delete(m.own, uint64(n))
 	m.frames.Delete(m.own, uint64(n))
 }
@@ -76,18 +77,8 @@ func (m *Machine) pageOut(id pageID, pg *page) {
 	}
 	m.report(kind, pg)
 	pg.frame, pg.mapper = noFrame, 0
-	if pg.isEmpty() && pg.refs == 1 {
-		if o := m.holder(id, pg); o != nil {
-			o.pages.Delete(m.own, pg.index)
-			m.recycle(id, pg)
-		}
+	if pg.inFile {
+		m.object(pg.object).pages.Delete(m.own, pg.index)
+		m.recycle(id, pg)
 	}
-}
-
-// holder returns the object that used a page last, if that still holds it.
-func (m *Machine) holder(id pageID, pg *page) *object {
-	if o := m.peekObject(pg.object); o == nil || o.pages.Get(pg.index) != id {
-		return nil
-	}
-	return m.object(pg.object)
 }

@@ -204,7 +204,7 @@ func (in inspector) Sharers(pid int, addr uint64, limit int) []view.Place {
 		return nil
 	}
 	index := pc.Val.index(m.pageOf(addr))
-	id := m.find(&pc.Val, index)
+	id := m.findFilled(&pc.Val, index)
 	return in.placesOf(index, id, lowest(&pc.Val), limit)
 }
 
@@ -239,7 +239,7 @@ func (in inspector) placesOf(index uint64, id pageID, under objectID, limit int)
 	for pid := 1; pid <= m.processes.Len() && len(places) < limit; pid++ {
 		for pc := range m.peekProcess(pid).pieces(within) {
 			lo, hi := indexes(pc)
-			if lo <= index && index < hi && len(places) < limit && m.find(&pc.Val, index) == id && (id != noPage || lowest(&pc.Val) == under) {
+			if lo <= index && index < hi && len(places) < limit && m.findFilled(&pc.Val, index) == id && (id != noPage || lowest(&pc.Val) == under) {
 				places = append(places, view.Place{PID: pid, Addr: m.addrOf(pc.Val.vpn(index)), Region: pc.Val.id})
 			}
 		}

@@ -251,12 +251,12 @@ func (m *Machine) throughCache(id objectID, index uint64) *page {
 		m.use(pg.frame)
 		return pg
 	}
-	frame, ok := m.takeFrame()
-	if !ok {
+	f := m.takeFrame()
+	if f == nil {
 		return nil
 	}
 	cached, pg := m.readPage(id, index)
-	m.install(frame, cached, pg)
+	m.install(f, cached, pg)
 	kind := view.FileIn
 	if m.isBeyond(id, index) {
 		kind = view.ZeroFill

@@ -94,7 +94,7 @@ func (m *Machine) readBack(p *process, r pageRange) uint64 {
 	fetched := m.prefetch(p, r, func(mp *mapping) bool { return mp.file != 0 })
 	for pc := range p.pieces(r) {
 		for vpn, id := range m.shown(pc) {
-			if pg := m.peekPage(id); !pg.isResident() && !pg.isEmpty() && m.hasFreeFrame() {
+			if pg := m.peekPage(id); !pg.isResident() && m.hasFreeFrame() {
 				m.bringIn(demand{p, &pc.Val, vpn, view.Advice}, id)
 				fetched++
 			}
@@ -109,10 +109,13 @@ func (m *Machine) discardPrivate(p *process, r pageRange) (dropped int) {
 	m.forget(p, r)
 	for pc := range p.pieces(r) {
 		if anon := pc.Val.anon; !pc.Val.shared {
+			for _, id := range m.shown(pc) {
+				if !m.peekPage(id).inFile {
+					dropped++
+				}
+			}
 			lo, hi := indexes(pc)
-			before := m.peekObject(anon).pages.Len()
 			m.dropPages(anon, lo, hi)
-			dropped += before - m.peekObject(anon).pages.Len()
 		}
 	}
 	return dropped

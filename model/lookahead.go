@@ -3,17 +3,22 @@ package model
 import (
 	"container/heap"
 	"math"
+	"slices"
 )
 
-const never = math.MaxInt32
+const (
+	never  = math.MaxInt32 // as a next reference
+	absent = -1            // as a place in the heap
+)
 
 // A lookahead is what OPT knows while a reference string runs. It keeps the
 // frames in a heap, with the best victim on top.
 type lookahead struct {
 	following []int32           // for each reference: the next one to the same page
-	upcoming  map[pageKey]int32 // for each page: its next reference
+	upcoming  map[pageKey]int32 // for each page: its first reference; for a file's, its next
 	heap      []prospect
-	place     map[int32]int // each frame's place in heap
+	place     []int      // each frame's place in heap
+	stuck     []prospect // taken out of the heap, as they could not be evicted
 	clock     int
 }
 
@@ -49,7 +54,7 @@ func (l *lookahead) Push(x any) {
 func (l *lookahead) Pop() any {
 	last := l.heap[len(l.heap)-1]
 	l.heap = l.heap[:len(l.heap)-1]
-	delete(l.place, last.frame)
+	l.place[last.frame] = absent
 	return last
 }
 
@@ -60,7 +65,10 @@ func (l *lookahead) reset(frame int32) { l.expect(frame, never) }
 func (l *lookahead) expect(frame, next int32) {
 	l.clock++
 	p := prospect{frame, next, l.clock}
-	if i, ok := l.place[frame]; ok {
+	for len(l.place) <= int(frame) {
+		l.place = append(l.place, absent)
+	}
+	if i := l.place[frame]; i != absent {
 		l.heap[i] = p
 		heap.Fix(l, i)
 	} else {
@@ -70,7 +78,7 @@ func (l *lookahead) expect(frame, next int32) {
 
 // lookAhead reads a reference string to its end before it runs.
 func (m *Machine) lookAhead(p *process, addr uint64, refs []Ref) *lookahead {
-	l := &lookahead{following: make([]int32, len(refs)), upcoming: map[pageKey]int32{}, place: map[int32]int{}}
+	l := &lookahead{following: make([]int32, len(refs)), upcoming: map[pageKey]int32{}}
 	written := map[uint64]int{} // the first write to each page, which may turn it into a copy
 	for i, ref := range refs {
 		if _, seen := written[ref.Page]; ref.Write && !seen {
@@ -125,32 +133,31 @@ func (m *Machine) enterFrames(l *lookahead) {
 }
 
 // passed updates the lookahead after reference i has reached a page.
-func (l *lookahead) passed(i int, mp *mapping, pg *page) {
-	key := pageKey{mp.anon, pg.index}
-	if pg.inFile {
-		key.object = mp.file
+func (l *lookahead) passed(i int, pg *page) {
+	if pg.inFile { // read-ahead may bring it back before its turn
+		l.upcoming[pageKey{pg.object, pg.index}] = l.following[i]
 	}
-	l.upcoming[key] = l.following[i]
 	l.expect(pg.frame, l.following[i])
 }
 
 // furthest is the OPT policy.
-func (m *Machine) furthest() (int32, pageID, *page) {
-	l := m.victims.future
-	var unsavable []prospect
-	defer func() {
-		for _, p := range unsavable {
+func (m *Machine) furthest() (*frame, *page) {
+	for l := m.victims.future; l.Len() > 0; m.pulse() {
+		f := m.frame(l.heap[0].frame)
+		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+			return f, pg
+		}
+		l.stuck = append(l.stuck, heap.Pop(l).(prospect))
+	}
+	return nil, nil
+}
+
+// unstick gives the frames that were passed over another chance, unless a later use already has.
+func (l *lookahead) unstick() {
+	for _, p := range slices.Backward(l.stuck) {
+		if l.place[p.frame] == absent {
 			heap.Push(l, p)
 		}
-	}()
-	for l.Len() > 0 {
-		n := l.heap[0].frame
-		id := m.peekFrame(n).page
-		if pg := m.page(id); m.canEvict(id, pg) {
-			return n, id, pg
-		}
-		unsavable = append(unsavable, heap.Pop(l).(prospect))
-		m.pulse()
 	}
-	return noFrame, noPage, nil
+	l.stuck = l.stuck[:0]
 }

@@ -46,8 +46,8 @@ const (
 // A page is one page of an object, in a frame, in swap, or both. After fork,
 // several anonymous objects hold the same page until one of them writes.
 //
-// A page that is in neither is all zeros, and is normally deleted. It lingers
-// when it was dropped while shared, since we cannot find all its holders.
+// An anonymous page that is in neither is blank: all zeros, as if it had never
+// been touched. Its record lingers until dropBlanks, as it may be wanted again.
 type page struct {
 	data   content  // what a load sees
 	saved  content  // what its slot holds
@@ -71,24 +71,45 @@ type page struct {
 
 func (pg *page) isResident() bool { return pg.frame != noFrame }
 
-func (pg *page) isEmpty() bool { return pg.frame == noFrame && pg.slot == noSlot }
+func (pg *page) isBlank() bool { return pg.frame == noFrame && pg.slot == noSlot }
 
 func (m *Machine) page(id pageID) *page { return m.pages.Edit(m.own, uint64(id)) }
 
 func (m *Machine) peekPage(id pageID) *page { return m.pages.Peek(uint64(id)) }
 
-// newPage gives an object a page of zeros that is in no frame yet.
-func (m *Machine) newPage(o *object, id objectID, index uint64) (pageID, *page) {
-	pid := m.freePage
-	if pid == noPage {
-		pid = pageID(m.pages.Len() + 1)
+// newPage gives an object a page of zeros that is in no frame yet, in place of any that it had there.
+func (m *Machine) newPage(owner objectID, index uint64) (pageID, *page) {
+	if m.freePage == noPage && m.pages.Len() > spareBlanks+2*(m.frames.Len()+m.slots.Len()) {
+		m.dropBlanks()
 	}
-	pg := m.page(pid)
+	id := m.freePage
+	if id == noPage {
+		id = pageID(m.pages.Len() + 1)
+	}
+	o, pg := m.object(owner), m.page(id)
 	m.freePage = pageID(pg.index)
-	pg.object, pg.index, pg.refs, pg.inFile = id, index, 1, !o.isAnonymous()
+	pg.object, pg.index, pg.refs, pg.inFile = owner, index, 1, !o.isAnonymous()
 	pg.frame, pg.slot = noFrame, noSlot
-	o.pages.Set(m.own, index, pid)
-	return pid, pg
+	held := o.pages.Edit(m.own, index)
+	if *held != noPage {
+		m.release(*held)
+	}
+	*held = id
+	return id, pg
+}
+
+// spareBlanks is how many blank pages may always linger.
+const spareBlanks = 1 << 14
+
+// dropBlanks keeps the records from growing with all that was ever read.
+func (m *Machine) dropBlanks() {
+	for id := range m.objects.Keys(0, ^uint64(0)) {
+		for index := range m.objects.Peek(id).pages.Keys(0, ^uint64(0)) {
+			if m.peekPage(m.objects.Peek(id).pages.Get(index)).isBlank() {
+				m.dropPages(objectID(id), index, index+1)
+			}
+		}
+	}
 }
 
 // release drops one object's hold on a page, and frees the page with the last.
@@ -122,13 +143,24 @@ func (m *Machine) find(mp *mapping, index uint64) pageID {
 	return m.peekObject(mp.file).pages.Get(index)
 }
 
-// shown yields the pages that exist under a piece, with their virtual page
-// numbers, upward. The loop may evict or free them.
+// findFilled is find, but gives noPage for a blank page too.
+func (m *Machine) findFilled(mp *mapping, index uint64) pageID {
+	if id := m.find(mp, index); id != noPage && !m.peekPage(id).isBlank() {
+		return id
+	}
+	return noPage
+}
+
+// shown yields the pages under a piece that are in memory or swap, with their
+// virtual page numbers, upward. The loop may evict or free them.
 func (m *Machine) shown(pc piece) iter.Seq2[uint64, pageID] {
 	return func(yield func(uint64, pageID) bool) {
 		for index, end := indexes(pc); ; index++ {
 			index = min(m.nextPage(pc.Val.anon, index), m.nextPage(pc.Val.file, index))
-			if index >= end || !yield(pc.Val.vpn(index), m.find(&pc.Val, index)) {
+			if index >= end {
+				return
+			}
+			if id := m.findFilled(&pc.Val, index); id != noPage && !yield(pc.Val.vpn(index), id) {
 				return
 			}
 		}

@@ -44,5 +44,5 @@ func (mp *mapping) isWritable(pg *page) bool {
 
 // needsCopy reports whether a store would have to copy the page first.
 func (mp *mapping) needsCopy(pg *page) bool {
-	return pg.refs > 1 && !pg.isEmpty() || pg.inFile && !mp.shared
+	return pg.refs > 1 && !pg.isBlank() || pg.inFile && !mp.shared
 }

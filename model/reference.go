@@ -120,12 +120,12 @@ func (m *Machine) playRefs(p *process, addr uint64, refs []Ref, n int) *outcome 
 		defer func() { m.victims.future = nil }()
 	}
 	for i, ref := range refs[:n] {
-		mp, pg, bad := m.reference(p, m.refAddr(addr, ref), 1, accessFor(ref.Write))
+		_, pg, bad := m.reference(p, m.refAddr(addr, ref), 1, accessFor(ref.Write))
 		if bad != nil {
 			return bad
 		}
 		if m.victims.future != nil && pg != nil {
-			m.victims.future.passed(i, mp, pg)
+			m.victims.future.passed(i, pg)
 		}
 	}
 	m.citePaging()

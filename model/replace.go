@@ -52,19 +52,16 @@ func (m *Machine) use(n int32) {
 	f.used = true
 	m.reprieve(f)
 	if m.policy >= policyLRU {
-		m.requeue(n)
+		m.requeue(f)
 	}
 }
 
-// chooseVictim returns a frame whose page can be evicted, or noFrame.
-func (m *Machine) chooseVictim() (int32, pageID, *page) {
+// chooseVictim returns a frame whose page can be evicted, with that page; or nil.
+func (m *Machine) chooseVictim() (*frame, *page) {
 	v := &m.victims
 	if v.doomed.Len() > 0 {
-		for _, n := range v.doomed.All() {
-			if id := m.peekFrame(*n).page; m.canEvict(id, m.peekPage(id)) {
-				m.cite(ruleNextVictim)
-				return *n, id, m.page(id)
-			}
+		if f, pg := m.firstDoomed(); f != nil {
+			return f, pg
 		}
 	}
 	v.chosen = true
@@ -77,6 +74,20 @@ func (m *Machine) chooseVictim() (int32, pageID, *page) {
 	return m.oldestEvictable()
 }
 
+// firstDoomed is chooseVictim among the frames that advice has given up. The
+// advice lapses for those that cannot be evicted when their turn comes.
+func (m *Machine) firstDoomed() (*frame, *page) {
+	for key := range m.victims.doomed.Keys(0, ^uint64(0)) {
+		f := m.frame(m.victims.doomed.Get(key))
+		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+			m.cite(ruleNextVictim)
+			return f, pg
+		}
+		m.reprieve(f)
+	}
+	return nil, nil
+}
+
 // citeEvictions names the policy once for all its choices in an operation.
 func (m *Machine) citeEvictions() {
 	if m.victims.chosen {
@@ -86,23 +97,22 @@ func (m *Machine) citeEvictions() {
 }
 
 // sweep is the Clock policy. Two turns are enough: the first clears every use bit.
-func (m *Machine) sweep() (int32, pageID, *page) {
+func (m *Machine) sweep() (*frame, *page) {
 	n := m.victims.hand
 	for range 2 * m.frames.Len() {
-		n = m.frameFrom(n)
-		f := m.frame(n)
-		if pg := m.page(f.page); pg.locks == 0 && f.used {
+		f := m.frame(m.frameFrom(n))
+		n = f.number + 1
+		if f.used && (m.lockedFrames == 0 || m.peekPage(f.page).locks == 0) {
 			f.used = false
-		} else if m.canEvict(f.page, pg) {
-			if m.victims.hand = n + 1; int(n)+1 == m.config.Frames {
+		} else if pg := m.page(f.page); m.canEvict(f.page, pg) {
+			if m.victims.hand = n; int(n) == m.config.Frames {
 				m.victims.hand = 0
 			}
-			return n, f.page, pg
+			return f, pg
 		}
-		n++
 		m.pulse()
 	}
-	return noFrame, noPage, nil
+	return nil, nil
 }
 
 // frameFrom returns the first frame in use from n on, going round.
@@ -118,7 +128,7 @@ func (m *Machine) frameFrom(n int32) int32 {
 }
 
 // oldestEvictable is both FIFO and LRU, which differ only in what use does.
-func (m *Machine) oldestEvictable() (int32, pageID, *page) {
+func (m *Machine) oldestEvictable() (*frame, *page) {
 	v := &m.victims
 	for n := v.oldest; n != noFrame; v.stuck = n {
 		if v.stuck != noFrame {
@@ -126,43 +136,48 @@ func (m *Machine) oldestEvictable() (int32, pageID, *page) {
 				break
 			}
 		}
-		id := m.peekFrame(n).page
-		if pg := m.page(id); m.canEvict(id, pg) {
-			return n, id, pg
+		f := m.frame(n)
+		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+			return f, pg
 		}
 	}
-	return noFrame, noPage, nil
+	return nil, nil
 }
 
 // unstick must follow whatever may let a page be evicted that could not be.
-func (m *Machine) unstick() { m.victims.stuck = noFrame }
+func (m *Machine) unstick() {
+	m.victims.stuck = noFrame
+	if m.victims.future != nil {
+		m.victims.future.unstick()
+	}
+}
 
 // enqueue makes a frame the newest in the ring.
-func (m *Machine) enqueue(n int32, f *frame) {
+func (m *Machine) enqueue(f *frame) {
 	if m.policy == policyClock {
 		return
 	}
 	if m.victims.oldest == noFrame {
-		m.victims.oldest, f.older, f.newer = n, n, n
+		m.victims.oldest, f.older, f.newer = f.number, f.number, f.number
 		return
 	}
 	oldest := m.frame(m.victims.oldest)
-	f.older, f.newer = oldest.older, m.victims.oldest
-	m.frame(f.older).newer, oldest.older = n, n
+	f.older, f.newer = oldest.older, oldest.number
+	m.frame(f.older).newer, oldest.older = f.number, f.number
 }
 
-func (m *Machine) dequeue(n int32, f *frame) {
+func (m *Machine) dequeue(f *frame) {
 	if m.policy == policyClock {
 		return
 	}
 	v := &m.victims
-	if v.stuck == n {
-		if v.stuck = f.older; v.oldest == n {
+	if v.stuck == f.number {
+		if v.stuck = f.older; v.oldest == f.number {
 			v.stuck = noFrame
 		}
 	}
-	if v.oldest == n {
-		if v.oldest = f.newer; f.newer == n {
+	if v.oldest == f.number {
+		if v.oldest = f.newer; f.newer == f.number {
 			v.oldest = noFrame
 		}
 	}
@@ -170,17 +185,15 @@ func (m *Machine) dequeue(n int32, f *frame) {
 }
 
 // requeue moves a frame to the newest place in the ring.
-func (m *Machine) requeue(n int32) {
-	if m.policy == policyClock {
-		return
-	}
-	f := m.frame(n)
-	if v := &m.victims; n == v.oldest && v.stuck == noFrame {
+func (m *Machine) requeue(f *frame) {
+	switch v := &m.victims; {
+	case m.policy == policyClock:
+	case f.number == v.oldest && v.stuck == noFrame:
 		v.oldest = f.newer // turning the ring is enough
-		return
+	default:
+		m.dequeue(f)
+		m.enqueue(f)
 	}
-	m.dequeue(n, f)
-	m.enqueue(n, f)
 }
 
 // doom puts a frame in line to be evicted before the policy is asked.
@@ -222,11 +235,11 @@ func (m *Machine) Evict(pid int, addr, length uint64) Result {
 func (m *Machine) Pressure(n uint64) Result {
 	return m.operate(func() *outcome {
 		for evicted := range n {
-			frame, id, _ := m.chooseVictim()
-			if frame == noFrame {
+			f, _ := m.chooseVictim()
+			if f == nil {
 				return m.evicted(evicted, uint64(m.frames.Len()))
 			}
-			m.evict(id)
+			m.evict(f.page)
 		}
 		return m.evicted(n, 0)
 	})

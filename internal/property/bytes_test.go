@@ -25,6 +25,9 @@ func TestMachineAgreesWithPlainBytes(t *testing.T) {
 				events[kind] += n
 			}
 		}
+		if g.seed%8 == 0 {
+			g.play(g.stampede())
+		}
 		g.finish()
 	})
 	if t.Failed() || len(succeeded) == 0 {
@@ -40,6 +43,19 @@ func TestMachineAgreesWithPlainBytes(t *testing.T) {
 			t.Errorf("no event of kind %d ever happened", kind)
 		}
 	}
+}
+
+// stampede reads so many fresh pages that the model tidies its records, which must change nobody's bytes.
+func (g *game) stampede() command {
+	const length = 20_000 * pageSize
+	return command{text: "stampede",
+		run: func(m *model.Machine) model.Result {
+			pid := int(m.Spawn("").Value)
+			m.Touch(pid, uint64(m.Sbrk(pid, length).Value), length, false)
+			m.Kill(pid)
+			return model.Result{}
+		},
+		follow: func(model.Result) { g.spawn().end("killed") }}
 }
 
 // finish ends every process, and requires that nothing but cached files is left.
