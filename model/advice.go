@@ -98,12 +98,12 @@ func (m *Machine) prefetch(p *process, r pageRange, selected selector) (fetched 
 			continue
 		}
 		for vpn := pc.Lo; vpn < pc.Hi && m.hasFreeFrame(); vpn++ {
-			id := m.find(&pc.Val, pc.Val.index(vpn))
-			if id != noPage && m.peekPage(id).isResident() {
-				m.reprieve(m.frame(m.peekPage(id).frame))
+			pg := m.findForChange(&pc.Val, pc.Val.index(vpn))
+			if pg != nil && pg.isResident() {
+				m.reprieve(m.frame(pg.frame))
 				continue
 			}
-			if _, _, bad := m.bringIn(demand{p, &pc.Val, vpn, view.Advice}, id); bad != nil {
+			if _, bad := m.bringIn(&demand{p, &pc.Val, vpn, view.Advice}, pg); bad != nil {
 				break // the file ends here
 			}
 			fetched++
@@ -113,7 +113,7 @@ func (m *Machine) prefetch(p *process, r pageRange, selected selector) (fetched 
 }
 
 // anticipate guesses what follows a fault that has read the disk for pg.
-func (m *Machine) anticipate(d demand, pg *page) {
+func (m *Machine) anticipate(d *demand, pg *page) {
 	ahead := uint64(m.config.ReadAhead)
 	switch d.mapping.advice {
 	case adviseRandom:
@@ -130,23 +130,23 @@ func (m *Machine) anticipate(d demand, pg *page) {
 }
 
 // readAhead reads the file's pages after d's, without evicting those that this fault has brought in.
-func (m *Machine) readAhead(d demand, pg *page, ahead uint64) {
-	held := []pageID{m.peekFrame(pg.frame).page}
+func (m *Machine) readAhead(d *demand, pg *page, ahead uint64) {
+	held := []pageID{pg.id}
 	m.pin(held[0])
 	end := min(d.vpn+1+ahead, d.process.space.At(d.vpn).Hi)
 	for d.vpn++; d.vpn < end; d.vpn++ {
 		if m.find(d.mapping, d.mapping.index(d.vpn)) != noPage {
 			continue
 		}
-		id, next, bad := m.bringIn(d, noPage)
+		next, bad := m.bringIn(d, nil)
 		if bad != nil {
 			break
 		}
 		if l := m.victims.future; l != nil {
 			l.expect(next.frame, l.next(pageKey{d.mapping.file, next.index}))
 		}
-		held = append(held, id)
-		m.pin(id)
+		held = append(held, next.id)
+		m.pin(next.id)
 	}
 	for _, id := range held {
 		m.unpin(id)
@@ -154,7 +154,7 @@ func (m *Machine) readAhead(d demand, pg *page, ahead uint64) {
 }
 
 // doomBehind gives up the mapping's cached pages before d's, the furthest back first.
-func (m *Machine) doomBehind(d demand) {
+func (m *Machine) doomBehind(d *demand) {
 	file := m.peekObject(d.mapping.file)
 	first := d.mapping.index(d.process.space.At(d.vpn).Lo)
 	var frames []int32

@@ -117,6 +117,7 @@ func (a *audit) pages() {
 		if pg.refs == 0 {
 			continue
 		}
+		a.require(pg.id == pageID(id), "a page knows its number", id)
 		a.require(pg.refs == 1 || pg.guarded, "a shared private page is not writable", id)
 		a.require(pg.isResident() || pg.locks == 0 && !pg.dirty, "a locked or dirty page is in memory", id)
 		a.require(pg.dirty || pg.inFile || pg.data == pg.saved, "a clean page equals its copy in swap", id)
@@ -156,7 +157,7 @@ func (a *audit) frames() {
 	for n := m.victims.oldest; n != noFrame && !ring[n]; n = m.peekFrame(n).newer {
 		ring[n] = true
 		id := m.peekFrame(n).page
-		a.require(!stuck || !m.canEvict(id, m.peekPage(id)), "a frame that is passed over cannot be evicted", uint64(n))
+		a.require(!stuck || !m.canEvict(m.peekPage(id)), "a frame that is passed over cannot be evicted", uint64(n))
 		stuck = stuck && n != m.victims.stuck
 	}
 	a.require(len(ring) == m.frames.Len(), "the ring holds every frame", uint64(len(ring)))

@@ -36,29 +36,23 @@ type demand struct {
 	cause   view.Cause
 }
 
-func (d demand) because(cause view.Cause) demand {
+func (d demand) because(cause view.Cause) *demand {
 	d.cause = cause
-	return d
+	return &d
 }
 
 // reach does what hardware and kernel do for a permitted reference. It returns
 // the page, in memory and ready for the access, or nil for device memory.
-func (m *Machine) reach(p *process, mp *mapping, vpn uint64, write bool) (*page, *outcome) {
+func (m *Machine) reach(p *process, mp *mapping, vpn uint64, write bool) (pg *page, bad *outcome) {
 	m.counts.referenced++
 	m.pulse()
-	index := mp.index(vpn)
-	id := m.find(mp, index)
-	var pg *page
-	if id != noPage {
-		pg = m.page(id)
-	} else if mp.file.isDevice() && (mp.shared || !write) {
+	switch pg = m.findForChange(mp, mp.index(vpn)); {
+	case pg == nil && mp.file.isDevice() && (mp.shared || !write):
 		return nil, nil
-	}
-	if pg != nil && p.isMapped(mp, vpn, pg) && (!write || mp.isWritable(pg)) {
+	case pg != nil && p.isMapped(mp, vpn, pg) && (!write || mp.isWritable(pg)):
 		m.use(pg.frame)
-	} else {
-		var bad *outcome
-		if pg, bad = m.fault(demand{p, mp, vpn, view.Fault}, id, write); bad != nil {
+	default:
+		if pg, bad = m.fault(&demand{p, mp, vpn, view.Fault}, pg, write); bad != nil {
 			return nil, bad
 		}
 	}
@@ -77,10 +71,12 @@ func (m *Machine) written(mp *mapping, pg *page) {
 	}
 }
 
-// fault is the kernel's part of a reference to the page id, which may be noPage.
-func (m *Machine) fault(d demand, id pageID, write bool) (*page, *outcome) {
+// In what follows, found is the page that the demand's address shows so far, or nil.
+
+// fault is the kernel's part of a reference.
+func (m *Machine) fault(d *demand, found *page, write bool) (*page, *outcome) {
 	reads, fileReads := m.diskReads(), m.counts.events[view.FileIn]
-	pg, bad := m.resolve(d, id, write)
+	pg, bad := m.resolve(d, found, write)
 	if bad != nil {
 		return nil, bad
 	}
@@ -88,9 +84,9 @@ func (m *Machine) fault(d demand, id pageID, write bool) (*page, *outcome) {
 	m.trace.Faults++
 	if m.diskReads() > reads {
 		m.counts.major++
-		if m.counts.events[view.FileIn] > fileReads {
-			m.anticipate(d, pg)
-		}
+	}
+	if m.counts.events[view.FileIn] > fileReads {
+		m.anticipate(d, pg)
 	}
 	return pg, nil
 }
@@ -100,18 +96,14 @@ func (m *Machine) diskReads() int64 {
 }
 
 // resolve gets a page into memory and into the page table, copying it if a write needs that.
-func (m *Machine) resolve(d demand, id pageID, write bool) (pg *page, bad *outcome) {
-	mp := d.mapping
-	if id != noPage {
-		pg = m.page(id)
-	}
-	copying := write && (pg != nil && mp.needsCopy(pg) || pg == nil && mp.file != 0 && !mp.shared)
+func (m *Machine) resolve(d *demand, found *page, write bool) (pg *page, bad *outcome) {
 	switch {
-	case copying:
-		pg, bad = m.copyOnWrite(d, id)
-	case pg == nil || !pg.isResident():
-		_, pg, bad = m.bringIn(d, id)
+	case write && d.mapping.needsCopy(found):
+		pg, bad = m.copyOnWrite(d, found)
+	case found == nil || !found.isResident():
+		pg, bad = m.bringIn(d, found)
 	default:
+		pg = found
 		m.mapIn(d, pg, write)
 	}
 	if bad != nil {
@@ -120,95 +112,91 @@ func (m *Machine) resolve(d demand, id pageID, write bool) (pg *page, bad *outco
 	if write {
 		pg.guarded = false
 	}
-	m.enter(d.process, mp, d.vpn, pg)
-	if mp.locking {
-		m.lockPage(d.process, d.vpn, m.find(mp, pg.index))
+	m.enter(d.process, d.mapping, d.vpn, pg)
+	if d.mapping.locking {
+		m.lockPage(d.process, d.vpn, pg.id)
 	}
 	return pg, nil
 }
 
 // mapIn handles a fault on a page that is in memory and needs no copy.
-func (m *Machine) mapIn(d demand, pg *page, write bool) {
+func (m *Machine) mapIn(d *demand, pg *page, write bool) {
 	m.use(pg.frame)
 	kind := view.MapIn
 	if write && pg.guarded {
 		kind = view.Reuse
 	}
-	if d.cause == view.Fault && m.tally(kind) {
-		m.list(kind, pg, d)
+	if d.cause == view.Fault {
+		m.report(kind, pg, d)
 	}
 }
 
-// bringIn gives a frame to the page that a demand is for, which has none. id is that page, or noPage.
-func (m *Machine) bringIn(d demand, id pageID) (pageID, *page, *outcome) {
+// bringIn gives a frame to the page that a demand is for, which has none.
+func (m *Machine) bringIn(d *demand, found *page) (*page, *outcome) {
 	mp, index := d.mapping, d.mapping.index(d.vpn)
-	if id == noPage && mp.file != 0 && m.isBeyond(mp.file, index) {
-		return noPage, nil, m.beyondFile(d)
+	fromFile := found == nil && mp.file != 0
+	if fromFile && m.isBeyond(mp.file, index) {
+		return nil, m.beyondFile(d)
 	}
-	f := m.takeFrame()
-	if f == nil {
-		return noPage, nil, m.noMemory(d)
-	}
-	var pg *page
-	if id != noPage {
-		pg = m.page(id)
-	}
-	kind := view.ZeroFill
-	switch {
-	case pg == nil && mp.file != 0:
-		id, pg = m.readPage(mp.file, index)
-		kind = view.FileIn
-	case pg == nil || pg.isBlank() && pg.refs > 1: // zeros need not be shared
-		id, pg = m.newPage(mp.anon, index)
-	default:
-		if pg.object, pg.guarded = mp.anon, pg.refs > 1; pg.slot != noSlot {
-			kind = view.SwapIn
-		}
-	}
-	m.install(f, id, pg)
-	pg.home = mp.region
-	if m.tally(kind) {
-		m.list(kind, pg, d)
-	}
-	return id, pg, nil
-}
-
-// copyOnWrite gives a private mapping its own copy of the page id, which may be noPage.
-func (m *Machine) copyOnWrite(d demand, id pageID) (*page, *outcome) {
-	mp, index := d.mapping, d.mapping.index(d.vpn)
-	from := noFrame
-	if id != noPage || !mp.file.isDevice() {
-		if id != noPage && m.page(id).isResident() {
-			m.use(m.page(id).frame)
-		} else if loaded, _, bad := m.bringIn(d.because(view.ForCopy), id); bad != nil {
-			return nil, bad
-		} else {
-			id = loaded
-		}
-		from = m.page(id).frame
-	}
-	data := m.contents(mp, index) // now, because taking a frame may evict the original
 	f := m.takeFrame()
 	if f == nil {
 		return nil, m.noMemory(d)
 	}
-	copyID, pg := m.newPage(mp.anon, index)
-	pg.data, pg.dirty = data, true
-	m.install(f, copyID, pg)
-	if m.tally(view.Copy) {
-		m.list(view.Copy, pg, d).From = int(from)
+	pg, kind := found, view.ZeroFill
+	switch {
+	case fromFile:
+		pg, kind = m.readPage(mp.file, index), view.FileIn
+	case found == nil || found.isBlank() && found.refs > 1: // zeros need not be shared
+		pg = m.newPage(mp.anon, index)
+	case found.slot != noSlot:
+		kind = view.SwapIn
 	}
-	m.moveLocks(d, copyID)
+	if !fromFile {
+		pg.object, pg.guarded = mp.anon, pg.refs > 1
+	}
+	m.install(f, pg)
+	pg.home = mp.region
+	m.report(kind, pg, d)
 	return pg, nil
 }
 
-func (m *Machine) beyondFile(d demand) *outcome {
+// copyOnWrite gives a private mapping its own copy of a page.
+func (m *Machine) copyOnWrite(d *demand, found *page) (pg *page, bad *outcome) {
+	mp, index := d.mapping, d.mapping.index(d.vpn)
+	switch {
+	case found != nil && found.isResident():
+		m.use(found.frame)
+	case found != nil || !mp.file.isDevice():
+		if found, bad = m.bringIn(d.because(view.ForCopy), found); bad != nil {
+			return nil, bad
+		}
+	}
+	// Read the original now, because taking a frame may evict it.
+	from, data := noFrame, m.contents(mp, index)
+	if found != nil {
+		from = found.frame
+	}
+	f := m.takeFrame()
+	if f == nil {
+		return nil, m.noMemory(d)
+	}
+	pg = m.newPage(mp.anon, index)
+	pg.data, pg.dirty = data, true
+	m.install(f, pg)
+	if m.tally(view.Copy) {
+		m.list(view.Copy, pg, d).From = int(from)
+	}
+	m.moveLocks(d, pg.id)
+	return pg, nil
+}
+
+func (m *Machine) beyondFile(d *demand) *outcome {
 	file := m.peekObject(d.mapping.file)
 	return fail(ruleBeyondFile, "%v shows page %v of %v, which is only %v bytes long.",
 		at(m.addrOf(d.vpn)), d.mapping.index(d.vpn), file.name, file.size).giving(Fault, int64(m.addrOf(d.vpn)))
 }
 
-func (m *Machine) noMemory(d demand) *outcome {
+func (m *Machine) noMemory(d *demand) *outcome {
 	return fail(ruleNoMemory, "%v needs a frame, but all %v are taken (%v locked), and %v of %v swap slots are in use.",
 		at(m.addrOf(d.vpn)), m.config.Frames, m.lockedFrames, m.slots.Len(), m.config.Swap).giving(Fault, int64(m.addrOf(d.vpn)))
 }

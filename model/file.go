@@ -148,10 +148,10 @@ func (m *Machine) isBeyond(file objectID, index uint64) bool {
 }
 
 // readPage adds a page to a file's cache. It is in no frame yet.
-func (m *Machine) readPage(id objectID, index uint64) (pageID, *page) {
-	cached, pg := m.newPage(id, index)
+func (m *Machine) readPage(id objectID, index uint64) *page {
+	pg := m.newPage(id, index)
 	pg.data = m.peekObject(id).disk.Get(index)
-	return cached, pg
+	return pg
 }
 
 // writePage writes all of a cached page to the disk, up to the end of the file.
@@ -165,7 +165,7 @@ func (m *Machine) writePage(pg *page) {
 // refresh reads a stale page again.
 func (m *Machine) refresh(pg *page) {
 	pg.data, pg.stale = m.peekObject(pg.object).disk.Get(pg.index), false
-	m.report(view.Refresh, pg)
+	m.report(view.Refresh, pg, nil)
 }
 
 func (m *Machine) setDisk(file *object, index uint64, data content) {

@@ -29,15 +29,15 @@ func (m *Machine) takeFrame() *frame {
 	}
 	f, pg := m.chooseVictim()
 	if f != nil {
-		m.pageOut(f.page, pg)
+		m.pageOut(pg)
 		m.requeue(f)
 	}
 	return f
 }
 
 // install starts a page's stay in a frame from takeFrame.
-func (m *Machine) install(f *frame, id pageID, pg *page) {
-	f.page, f.used = id, true
+func (m *Machine) install(f *frame, pg *page) {
+	f.page, f.used = pg.id, true
 	m.reprieve(f)
 	pg.frame, pg.stay, pg.mapper = f.number, m.nextSerial(), 0
 	if m.victims.future != nil {
@@ -54,31 +54,31 @@ func (m *Machine) freeFrame(n int32) {
 }
 
 // canEvict reports whether a page in memory could leave it now.
-func (m *Machine) canEvict(id pageID, pg *page) bool {
-	return pg.locks == 0 && (!pg.dirty || m.canSave(id, pg))
+func (m *Machine) canEvict(pg *page) bool {
+	return pg.locks == 0 && (!pg.dirty || m.canSave(pg))
 }
 
 // evict takes a page out of memory and frees its frame. It needs canEvict.
 func (m *Machine) evict(id pageID) {
 	pg := m.page(id)
 	n := pg.frame
-	m.pageOut(id, pg)
+	m.pageOut(pg)
 	m.freeFrame(n)
 }
 
 // pageOut ends a page's stay in its frame, saving it if it is dirty.
-func (m *Machine) pageOut(id pageID, pg *page) {
+func (m *Machine) pageOut(pg *page) {
 	kind := view.Drop
 	if pg.dirty {
 		if kind = view.SwapOut; pg.inFile {
 			kind = view.FileOut
 		}
-		m.save(id, pg)
+		m.save(pg)
 	}
-	m.report(kind, pg)
+	m.report(kind, pg, nil)
 	pg.frame, pg.mapper = noFrame, 0
 	if pg.inFile {
 		m.object(pg.object).pages.Delete(m.own, pg.index)
-		m.recycle(id, pg)
+		m.recycle(pg)
 	}
 }

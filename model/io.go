@@ -255,14 +255,12 @@ func (m *Machine) throughCache(id objectID, index uint64) *page {
 	if f == nil {
 		return nil
 	}
-	cached, pg := m.readPage(id, index)
-	m.install(f, cached, pg)
+	pg := m.readPage(id, index)
+	m.install(f, pg)
 	kind := view.FileIn
 	if m.isBeyond(id, index) {
 		kind = view.ZeroFill
 	}
-	if m.tally(kind) {
-		m.list(kind, pg, demand{cause: view.FileIO})
-	}
+	m.report(kind, pg, &demand{cause: view.FileIO})
 	return pg
 }

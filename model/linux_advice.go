@@ -95,7 +95,7 @@ func (m *Machine) readBack(p *process, r pageRange) uint64 {
 	for pc := range p.pieces(r) {
 		for vpn, id := range m.shown(pc) {
 			if pg := m.peekPage(id); !pg.isResident() && m.hasFreeFrame() {
-				m.bringIn(demand{p, &pc.Val, vpn, view.Advice}, id)
+				m.bringIn(&demand{p, &pc.Val, vpn, view.Advice}, m.page(id))
 				fetched++
 			}
 		}

@@ -84,7 +84,7 @@ func (m *Machine) populate(p *process, pc piece) *outcome {
 			return fail(ruleCannotLock, "%v do not fit in %v frames.", nPages(pc.Hi-pc.Lo), m.config.Frames)
 		}
 		m.pulse()
-		pg, bad := m.resolve(demand{p, mp, vpn, view.Locking}, m.find(mp, mp.index(vpn)), write)
+		pg, bad := m.resolve(&demand{p, mp, vpn, view.Locking}, m.findForChange(mp, mp.index(vpn)), write)
 		if bad != nil && bad.rule == ruleNoMemory {
 			return bad.under(ruleCannotLock)
 		} else if bad != nil {

@@ -31,7 +31,7 @@ func (m *Machine) lock(p *process, r pageRange, selected selector) *outcome {
 			return m.overLockLimit(pc)
 		}
 		for vpn := pc.Lo; vpn < pc.Hi; vpn++ {
-			if bad := m.lockOne(demand{p, &pc.Val, vpn, view.Locking}, pc); bad != nil {
+			if bad := m.lockOne(&demand{p, &pc.Val, vpn, view.Locking}, pc); bad != nil {
 				return bad
 			}
 		}
@@ -39,21 +39,21 @@ func (m *Machine) lock(p *process, r pageRange, selected selector) *outcome {
 	return nil
 }
 
-func (m *Machine) lockOne(d demand, pc piece) *outcome {
+func (m *Machine) lockOne(d *demand, pc piece) *outcome {
 	m.pulse()
-	id := m.find(d.mapping, d.mapping.index(d.vpn))
-	if id == noPage && d.mapping.file.isDevice() {
+	found := m.findForChange(d.mapping, d.mapping.index(d.vpn))
+	if found == nil && d.mapping.file.isDevice() {
 		m.lockPage(d.process, d.vpn, noPage)
 		return nil
 	}
-	if (id == noPage || m.peekPage(id).locks == 0) && m.lockedFrames >= m.lockLimit() {
+	if (found == nil || found.locks == 0) && m.lockedFrames >= m.lockLimit() {
 		return m.overLockLimit(pc)
 	}
-	pg, bad := m.resolve(d, id, false)
+	pg, bad := m.resolve(d, found, false)
 	if bad != nil {
 		return bad.under(ruleCannotLock)
 	}
-	m.lockPage(d.process, d.vpn, m.peekFrame(pg.frame).page)
+	m.lockPage(d.process, d.vpn, pg.id)
 	return nil
 }
 
@@ -120,18 +120,18 @@ func (m *Machine) unpin(id pageID) {
 
 // moveLocks moves to a new copy the locks of all who see it: the writer, and
 // any process that shares the writer's private memory.
-func (m *Machine) moveLocks(d demand, to pageID) {
+func (m *Machine) moveLocks(d *demand, to pageID) {
 	anon, index := d.mapping.anon, d.mapping.index(d.vpn)
 	if m.peekObject(anon).mappingsAt(index) == 1 {
 		m.moveLock(d, to)
 		return
 	}
 	for pid, pc := range m.viewers(anon, index, index+1) {
-		m.moveLock(demand{process: m.process(pid), mapping: &pc.Val, vpn: pc.Lo}, to)
+		m.moveLock(&demand{process: m.process(pid), mapping: &pc.Val, vpn: pc.Lo}, to)
 	}
 }
 
-func (m *Machine) moveLock(d demand, to pageID) {
+func (m *Machine) moveLock(d *demand, to pageID) {
 	held := d.process.locks.Peek(d.vpn)
 	if held == nil {
 		return

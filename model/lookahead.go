@@ -144,7 +144,7 @@ func (l *lookahead) passed(i int, pg *page) {
 func (m *Machine) furthest() (*frame, *page) {
 	for l := m.victims.future; l.Len() > 0; m.pulse() {
 		f := m.frame(l.heap[0].frame)
-		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+		if pg := m.page(f.page); m.canEvict(pg) {
 			return f, pg
 		}
 		l.stuck = append(l.stuck, heap.Pop(l).(prospect))

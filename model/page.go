@@ -49,8 +49,9 @@ const (
 // An anonymous page that is in neither is blank: all zeros, as if it had never
 // been touched. Its record lingers until dropBlanks, as it may be wanted again.
 type page struct {
-	data   content  // what a load sees
-	saved  content  // what its slot holds
+	data   content // what a load sees
+	saved  content // what its slot holds
+	id     pageID
 	object objectID // the file, or the anonymous object that used it last
 	index  uint64   // its place there; for an unused record, the next unused one
 	refs   int32    // the objects that hold it; 1 for a file's page
@@ -78,7 +79,7 @@ func (m *Machine) page(id pageID) *page { return m.pages.Edit(m.own, uint64(id))
 func (m *Machine) peekPage(id pageID) *page { return m.pages.Peek(uint64(id)) }
 
 // newPage gives an object a page of zeros that is in no frame yet, in place of any that it had there.
-func (m *Machine) newPage(owner objectID, index uint64) (pageID, *page) {
+func (m *Machine) newPage(owner objectID, index uint64) *page {
 	if m.freePage == noPage && m.pages.Len() > spareBlanks+2*(m.frames.Len()+m.slots.Len()) {
 		m.dropBlanks()
 	}
@@ -89,13 +90,13 @@ func (m *Machine) newPage(owner objectID, index uint64) (pageID, *page) {
 	o, pg := m.object(owner), m.page(id)
 	m.freePage = pageID(pg.index)
 	pg.object, pg.index, pg.refs, pg.inFile = owner, index, 1, !o.isAnonymous()
-	pg.frame, pg.slot = noFrame, noSlot
+	pg.id, pg.frame, pg.slot = id, noFrame, noSlot
 	held := o.pages.Edit(m.own, index)
 	if *held != noPage {
 		m.release(*held)
 	}
 	*held = id
-	return id, pg
+	return pg
 }
 
 // spareBlanks is how many blank pages may always linger.
@@ -125,12 +126,11 @@ func (m *Machine) release(id pageID) {
 	if pg.slot != noSlot {
 		m.freeSlot(pg.slot)
 	}
-	m.recycle(id, pg)
+	m.recycle(pg)
 }
 
-func (m *Machine) recycle(id pageID, pg *page) {
-	*pg = page{index: uint64(m.freePage)}
-	m.freePage = id
+func (m *Machine) recycle(pg *page) {
+	*pg, m.freePage = page{index: uint64(m.freePage)}, pg.id
 }
 
 // find returns the page that a mapping shows at an index, or noPage.
@@ -141,6 +141,14 @@ func (m *Machine) find(mp *mapping, index uint64) pageID {
 		}
 	}
 	return m.peekObject(mp.file).pages.Get(index)
+}
+
+// findForChange is find for a caller that may change the page. It gives nil for none.
+func (m *Machine) findForChange(mp *mapping, index uint64) *page {
+	if id := m.find(mp, index); id != noPage {
+		return m.page(id)
+	}
+	return nil
 }
 
 // findFilled is find, but gives noPage for a blank page too.
@@ -221,16 +229,19 @@ func (m *Machine) origin(pg *page) view.Content {
 	return c
 }
 
-// report emits an event about a page in a frame.
-func (m *Machine) report(kind view.EventKind, pg *page) {
+// report emits an event about a page in a frame. The demand, if any, is what caused it.
+func (m *Machine) report(kind view.EventKind, pg *page, d *demand) {
 	if m.tally(kind) {
-		m.list(kind, pg, demand{})
+		m.list(kind, pg, d)
 	}
 }
 
 // list adds an event to the trace. It names the page by the demand's address, if that has one.
-func (m *Machine) list(kind view.EventKind, pg *page, d demand) *view.Event {
+func (m *Machine) list(kind view.EventKind, pg *page, d *demand) *view.Event {
 	c := m.origin(pg)
+	if d == nil {
+		d = &demand{}
+	}
 	if d.mapping != nil {
 		c.Home = view.Place{PID: d.process.pid, Addr: m.addrOf(d.vpn), Region: d.mapping.id}
 	}

@@ -42,7 +42,10 @@ func (mp *mapping) isWritable(pg *page) bool {
 	return !pg.guarded && (mp.shared || !pg.inFile)
 }
 
-// needsCopy reports whether a store would have to copy the page first.
+// needsCopy reports whether a store would have to copy the page first. pg is nil if it is in neither memory nor swap.
 func (mp *mapping) needsCopy(pg *page) bool {
+	if pg == nil {
+		return mp.file != 0 && !mp.shared
+	}
 	return pg.refs > 1 && !pg.isBlank() || pg.inFile && !mp.shared
 }

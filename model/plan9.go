@@ -227,7 +227,7 @@ func (m *Machine) freePageAt(mp *mapping, index uint64) (freed bool) {
 		m.dropPages(mp.anon, index, index+1)
 		freed = true
 	}
-	if id := m.find(mp, index); id != noPage && m.canEvict(id, m.peekPage(id)) {
+	if id := m.find(mp, index); id != noPage && m.canEvict(m.peekPage(id)) {
 		m.evict(id)
 		freed = true
 	}

@@ -79,7 +79,7 @@ func (m *Machine) chooseVictim() (*frame, *page) {
 func (m *Machine) firstDoomed() (*frame, *page) {
 	for key := range m.victims.doomed.Keys(0, ^uint64(0)) {
 		f := m.frame(m.victims.doomed.Get(key))
-		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+		if pg := m.page(f.page); m.canEvict(pg) {
 			m.cite(ruleNextVictim)
 			return f, pg
 		}
@@ -104,7 +104,7 @@ func (m *Machine) sweep() (*frame, *page) {
 		n = f.number + 1
 		if f.used && (m.lockedFrames == 0 || m.peekPage(f.page).locks == 0) {
 			f.used = false
-		} else if pg := m.page(f.page); m.canEvict(f.page, pg) {
+		} else if pg := m.page(f.page); m.canEvict(pg) {
 			if m.victims.hand = n; int(n) == m.config.Frames {
 				m.victims.hand = 0
 			}
@@ -137,7 +137,7 @@ func (m *Machine) oldestEvictable() (*frame, *page) {
 			}
 		}
 		f := m.frame(n)
-		if pg := m.page(f.page); m.canEvict(f.page, pg) {
+		if pg := m.page(f.page); m.canEvict(pg) {
 			return f, pg
 		}
 	}
@@ -220,7 +220,7 @@ func (m *Machine) Evict(pid int, addr, length uint64) Result {
 		}
 		var evicted, kept uint64
 		for _, id := range m.residentIn(m.process(pid), m.pagesIn(addr, length), anyMapping) {
-			if m.canEvict(id, m.peekPage(id)) {
+			if m.canEvict(m.peekPage(id)) {
 				m.evict(id)
 				evicted++
 			} else {

@@ -313,7 +313,7 @@ func (m *Machine) syncRange(p *process, r pageRange, flags int64, selected selec
 	for mp, id := range m.residentIn(p, r, selected) {
 		// A private mapping has not modified the file's page that it still shows.
 		if pg := m.peekPage(id); pg.dirty && (invalidate || mp.shared || !pg.inFile) {
-			if !m.canSave(id, pg) {
+			if !m.canSave(pg) {
 				return fail(ruleCntlNoSwap, "%v needs a swap slot, and all %v are in use.", at(m.addrOf(mp.vpn(pg.index))), m.config.Swap)
 			}
 			m.syncOrSchedule(id, flags == msAsync)

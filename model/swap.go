@@ -1,12 +1,12 @@
 package model
 
 // canSave reports whether a dirty page has somewhere to go.
-func (m *Machine) canSave(id pageID, pg *page) bool {
-	return pg.inFile || pg.slot != noSlot || m.slots.Len() < m.config.Swap || m.hasReservation(id, pg)
+func (m *Machine) canSave(pg *page) bool {
+	return pg.inFile || pg.slot != noSlot || m.slots.Len() < m.config.Swap || m.hasReservation(pg)
 }
 
 // save writes a dirty page to its file or to swap. It needs canSave.
-func (m *Machine) save(id pageID, pg *page) {
+func (m *Machine) save(pg *page) {
 	pg.dirty = false
 	m.scheduled.Delete(m.own, uint64(pg.frame))
 	if pg.inFile {
@@ -14,15 +14,15 @@ func (m *Machine) save(id pageID, pg *page) {
 		return
 	}
 	if pg.slot == noSlot {
-		pg.slot = m.takeSlot(id, pg)
-		m.slots.Set(m.own, uint64(pg.slot), id)
+		pg.slot = m.takeSlot(pg)
+		m.slots.Set(m.own, uint64(pg.slot), pg.id)
 	}
 	pg.saved = pg.data
 }
 
 // takeSlot returns the slot that was set aside for a page, or else the lowest free one.
-func (m *Machine) takeSlot(id pageID, pg *page) int32 {
-	if !m.hasReservation(id, pg) {
+func (m *Machine) takeSlot(pg *page) int32 {
+	if !m.hasReservation(pg) {
 		return int32(m.slots.Free(0))
 	}
 	o := m.object(pg.object)
@@ -37,12 +37,12 @@ func (m *Machine) freeSlot(slot int32) {
 	m.unstick()
 }
 
-func (m *Machine) hasReservation(id pageID, pg *page) bool {
+func (m *Machine) hasReservation(pg *page) bool {
 	if m.reserved == 0 {
 		return false
 	}
 	o := m.peekObject(pg.object)
-	return o != nil && o.pages.Get(pg.index) == id && o.reserved.Peek(pg.index) != nil
+	return o != nil && o.pages.Get(pg.index) == pg.id && o.reserved.Peek(pg.index) != nil
 }
 
 // reserve sets aside a slot for each page of a piece that could need one and

@@ -19,11 +19,11 @@ var (
 // syncPage saves a dirty page, which stays in memory. It needs canSave.
 func (m *Machine) syncPage(id pageID) {
 	pg := m.page(id)
-	m.save(id, pg)
+	m.save(pg)
 	if pg.inFile {
-		m.report(view.FileSave, pg)
+		m.report(view.FileSave, pg, nil)
 	} else {
-		m.report(view.SwapSave, pg)
+		m.report(view.SwapSave, pg, nil)
 	}
 }
 
@@ -75,7 +75,7 @@ func (m *Machine) Tick() Result {
 	return m.operate(func() *outcome {
 		var written int64
 		for n := range m.scheduled.Keys(0, maxFrames) {
-			if id := m.peekFrame(int32(n)).page; m.canSave(id, m.peekPage(id)) {
+			if id := m.peekFrame(int32(n)).page; m.canSave(m.peekPage(id)) {
 				m.syncPage(id)
 				written++
 			}
