@@ -21,12 +21,6 @@ var (
 
 const wordSize = 4
 
-// A Ref is one entry of a reference string.
-type Ref = struct {
-	Page  uint64 // counted from the string's address
-	Write bool
-}
-
 // Load reads bytes, as the program in a process would. More than 1,048,576 are EINVAL.
 func (m *Machine) Load(pid int, addr, length uint64) Result {
 	return m.as(pid, func(p *process) *outcome {
@@ -106,44 +100,6 @@ func (m *Machine) TestAndSet(pid int, addr uint64) Result {
 		}
 		return zero(ruleTestAndSet, "The word at %v was zero.", at(addr))
 	})
-}
-
-// Refs plays a reference string. The result is the number of faults.
-func (m *Machine) Refs(pid int, addr uint64, refs []Ref) Result {
-	return m.as(pid, func(p *process) *outcome { return m.playRefs(p, addr, refs, len(refs)) })
-}
-
-// playRefs plays the first n of refs.
-func (m *Machine) playRefs(p *process, addr uint64, refs []Ref, n int) *outcome {
-	if m.policy == policyOPT {
-		m.victims.future = m.lookAhead(p, addr, refs)
-		defer func() { m.victims.future = nil }()
-	}
-	for i, ref := range refs[:n] {
-		_, pg, bad := m.reference(p, m.refAddr(addr, ref), 1, accessFor(ref.Write))
-		if bad != nil {
-			return bad
-		}
-		if m.victims.future != nil && pg != nil {
-			m.victims.future.passed(i, pg)
-		}
-	}
-	m.citePaging()
-	return done(policyRules[m.policy], "%v of %v references faulted, with %v frames.",
-		m.trace.Faults, n, m.config.Frames).giving(Number, m.trace.Faults)
-}
-
-// refAddr returns the address of a reference; one that would wrap around stays unmapped.
-func (m *Machine) refAddr(addr uint64, ref Ref) uint64 {
-	if ref.Page > m.pageOf(^addr) {
-		return ^uint64(0)
-	}
-	return addr + m.addrOf(ref.Page)
-}
-
-func (m *Machine) locateRef(p *process, addr uint64, ref Ref) (vpn uint64, pc *piece) {
-	vpn = m.pageOf(m.refAddr(addr, ref))
-	return vpn, p.space.At(vpn)
 }
 
 func accessFor(write bool) prot {

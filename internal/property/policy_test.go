@@ -1,6 +1,7 @@
 package property
 
 import (
+	"bytes"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -106,4 +107,33 @@ func comparePolicy(t *testing.T, policy string, seed uint64) {
 			book.frames[book.find(last)].locked = m.Mlock(1, base+last*4096, 4096).Kind != model.Failed
 		}
 	}
+}
+
+// Refs takes a shortcut that single references do not.
+func TestRefsEqualsItsReferencesOneByOne(t *testing.T) {
+	eachGame(t, func(g *game) {
+		for range 80 {
+			g.play(g.next())
+			_, running := g.living()
+			if len(running) == 0 || g.config.Policy == "opt" || !g.oneIn(5) {
+				continue
+			}
+			p := pick(g, running...)
+			addr, pages := g.somePage(p, anyPage), g.upTo(5)
+			refs := make([]model.Ref, 30)
+			for i := range refs {
+				refs[i] = model.Ref{Page: g.rand.Uint64N(pages), Write: g.oneIn(12)}
+			}
+			whole, stepwise := g.m.Clone(), g.m.Clone()
+			whole.Refs(p.pid, addr, refs)
+			for _, ref := range refs {
+				if stepwise.Touch(p.pid, addr+ref.Page*pageSize, 1, ref.Write).Kind == model.Fault {
+					break
+				}
+			}
+			a, b := model.Inspect(whole), model.Inspect(stepwise)
+			g.require(a.Check() == nil && a.Totals() == b.Totals() && bytes.Equal(a.Fingerprint(nil, true), b.Fingerprint(nil, true)),
+				"%d: refs %#x %v differs from its references", p.pid, addr, refs)
+		}
+	})
 }
