@@ -20,6 +20,7 @@ const (
 	Fault               // Text is SIGSEGV, SIGBUS, SIGKILL or trap
 	Blocked             // the process sleeps; a later Result reports how its call ended
 	Skipped             // the process is blocked, has ended or does not exist
+	State               // Text is the state of a process, as a scenario's probe gives it
 )
 
 // A Result is how an operation ended.
@@ -55,6 +56,8 @@ func (r Result) String() string {
 		if strings.Contains(r.Text, " ") {
 			return "error " + strconv.Quote(r.Text)
 		}
+		return r.Text
+	case State:
 		return r.Text
 	case Blocked:
 		return "blocked"

@@ -104,7 +104,7 @@ func (g *Grammar) verb(s *scanner, stmt *Stmt) (*syntax, *Mistake) {
 	}
 	if hint := Suggest(word, g.Verbs()); hint != "" {
 		bad := stmt.Mistake("unknown verb %s%s", Quote(word), hint)
-		bad.Usage = g.verbs[nearest(word, g.Verbs())].usage
+		bad.Usage = g.verbs[text.Nearest(word, g.Verbs())].usage
 		return nil, bad
 	}
 	return nil, stmt.Mistake("unknown verb %s; help lists them all", Quote(word))

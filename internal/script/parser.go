@@ -121,11 +121,17 @@ func (p *Parser) finish(readErr error) error {
 		return tooLong(next)
 	case readErr != nil:
 		return next.Mistake("%v", readErr)
-	case len(p.open) > 0:
-		block := &p.open[len(p.open)-1].stmt
-		return block.Mistake("this %s has no end", block.Verb)
 	}
-	return nil
+	return p.End()
+}
+
+// End returns the mistake, if it is one, of having no more lines.
+func (p *Parser) End() error {
+	if len(p.open) == 0 {
+		return nil
+	}
+	block := &p.open[len(p.open)-1].stmt
+	return block.Mistake("this %s has no end", block.Verb)
 }
 
 // ErrTooBig is the refusal of a file beyond MaxFile.

@@ -1,0 +1,64 @@
+package interp
+
+import "example.com/pagelab/model"
+
+var fileVerbs = []Verb{
+	{Usage: "open NAME FLAGS [MODE]", Example: "fd = open notes O_RDWR",
+		Help: "Opens a file, /dev/zero, /dev/tty or /dev/fb with O_RDONLY, O_WRONLY or O_RDWR, and perhaps O_CREAT and O_TRUNC. The result is the lowest free descriptor from 3. MODE is ignored.",
+		run:  func(c *call) model.Result { return c.m.Open(c.pid, c.text(0), c.num(1)) }},
+	{Usage: "close FD", Example: "close fd", Help: "Closes a descriptor. Mappings of its file stay.",
+		run: func(c *call) model.Result { return c.m.Close(c.pid, c.num(0)) }},
+	{Usage: "unlink NAME", Example: "unlink notes", Help: "Removes a file's name. The file lives on while it is open or mapped.",
+		run: func(c *call) model.Result { return c.m.Unlink(c.pid, c.text(0)) }},
+	{Usage: "pread FD LEN OFFSET", run: (*call).pread, Example: "pread fd 5 0", Help: "Reads from a file at an offset. The result is the bytes."},
+	{Usage: `pwrite FD "bytes" OFFSET`, Example: `pwrite fd "J" 0`, Help: "Writes to a file at an offset. The result is how many bytes.",
+		run: func(c *call) model.Result { return c.m.Pwrite(c.pid, c.num(0), c.text(1), c.num(2)) }},
+	{Usage: "read FD ADDR LEN", Example: "read fd heap 100", Help: "Reads from a file into the process's memory, which faults in as needed.",
+		run: func(c *call) model.Result { return c.m.Read(c.pid, c.num(0), c.addr(1), c.addr(2)) }},
+	{Usage: "write FD ADDR LEN", Example: "write fd heap 100", Help: "Writes from the process's memory to a file.",
+		run: func(c *call) model.Result { return c.m.Write(c.pid, c.num(0), c.addr(1), c.addr(2)) }},
+	{Usage: "lseek FD OFFSET", Example: "lseek fd 0", Help: "Sets where the next read or write goes, counted from the start.",
+		run: func(c *call) model.Result { return c.m.Lseek(c.pid, c.num(0), c.num(1)) }},
+	{Usage: "ftruncate FD SIZE", Example: "ftruncate fd 1p", Help: "Cuts or extends a file. Mapped pages beyond its new end are gone.",
+		run: func(c *call) model.Result { return c.m.Ftruncate(c.pid, c.num(0), c.num(1)) }},
+	{Usage: "fsync FD", Example: "fsync fd", Help: "Saves a file's modified pages to the disk.",
+		run: func(c *call) model.Result { return c.m.Fsync(c.pid, c.num(0)) }},
+}
+
+var referenceVerbs = []Verb{
+	{Usage: "load ADDR LEN", run: (*call).load, Example: "load heap 5", Help: "Reads bytes, as the program would."},
+	{Usage: `store ADDR "bytes"`, Example: `store heap "hello"`, Help: "Writes bytes upward. A fault keeps what was stored before it.",
+		run: func(c *call) model.Result { return c.m.Store(c.pid, c.addr(0), c.text(1)) }},
+	{Usage: "loadw ADDR", Example: "n = loadw heap+4", Help: "Reads a signed 32-bit little-endian word.",
+		run: func(c *call) model.Result { return c.m.LoadWord(c.pid, c.addr(0)) }},
+	{Usage: "storew ADDR VALUE", Example: "storew heap+4 n+1", Help: "Writes a value's low 32 bits as a little-endian word.",
+		run: func(c *call) model.Result { return c.m.StoreWord(c.pid, c.addr(0), int32(c.num(1))) }},
+	{Usage: "fetch ADDR", Example: "fetch .text", Help: "Fetches an instruction.",
+		run: func(c *call) model.Result { return c.m.Fetch(c.pid, c.addr(0)) }},
+	{Usage: "touch ADDR LEN [r|w]", run: (*call).touch, Example: "touch heap 3p w", Help: "Reads or writes each page of a range, and leaves its bytes as they are."},
+	{Usage: "refs ADDR PAGE...\nrefs ADDR from=FILE", run: (*call).refs, Example: "refs heap 0 1 2w 0",
+		Help: "Plays a reference string of decimal page numbers, counted from ADDR; 3w writes. The result is its faults."},
+	{Usage: "tas ADDR", Example: "old = tas lock", Help: "Tests and sets a word: 0 if it was zero (it is 1 now), and otherwise -1.",
+		run: func(c *call) model.Result { return c.m.TestAndSet(c.pid, c.addr(0)) }},
+}
+
+func (c *call) pread() model.Result {
+	if c.num(1) >= 0 && !c.fitsBytes(1) { // a negative length is the call's to refuse
+		return model.Result{}
+	}
+	return c.m.Pread(c.pid, c.num(0), c.addr(1), c.num(2))
+}
+
+func (c *call) load() model.Result {
+	if !c.fitsBytes(1) {
+		return model.Result{}
+	}
+	return c.m.Load(c.pid, c.addr(0), c.addr(1))
+}
+
+func (c *call) touch() model.Result {
+	if err := c.checkReferences(c.pagesIn(c.addr(0), c.addr(1))); err != nil {
+		return c.fail(err)
+	}
+	return c.m.Touch(c.pid, c.addr(0), c.addr(1), c.has("w"))
+}
