@@ -126,10 +126,16 @@ func (c *call) travel(to world, format string, d *deed) model.Result {
 	in.travels++
 	in.propose(c.stmt) // for the rest of a block that this stands in
 	c.explain(format, "`"+d.stmt.Text+"`")
-	return model.Result{}
+	return c.tell(model.Result{})
+}
+
+// tell prints the command's explanation unasked, since its result says nothing.
+func (c *call) tell(r model.Result) model.Result {
+	c.aside(c.in.word(&c.why))
+	return r
 }
 
 func (c *call) nothingTo(verb string) model.Result {
 	c.explain("There is nothing to %v.", verb)
-	return model.Result{Kind: model.Skipped, Value: -1}
+	return c.tell(model.Result{Kind: model.Skipped, Value: -1})
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"example.com/pagelab/internal/script"
+	"example.com/pagelab/internal/text"
 	"example.com/pagelab/internal/view"
 	"example.com/pagelab/model"
 )
@@ -38,6 +39,13 @@ type Progress struct {
 	Steps, Pages int64 // commands run; pages referenced
 	Line         int
 	Command      string
+}
+
+func (p Progress) String() string {
+	if p.Pages > p.Steps {
+		return text.Count(p.Pages, "page") + " referenced"
+	}
+	return text.Count(p.Steps, "command")
 }
 
 // An Interp is a machine with its variables, its history and its place in a

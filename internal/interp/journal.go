@@ -162,5 +162,5 @@ func (c *call) save() model.Result {
 		return c.refuse(0, "cannot save: %v", err)
 	}
 	c.explain("Saved %v as %v.", text.Count(int64(strings.Count(journal, "\n")), "line"), c.text(0))
-	return model.Result{}
+	return c.tell(model.Result{})
 }

@@ -69,10 +69,13 @@ func (c *call) msync() model.Result {
 }
 
 func (c *call) mincore() model.Result {
-	// A range that no address space could hold is the call's to refuse.
-	wraps := c.num(1) < 0 || c.addr(0)+c.addr(1) < c.addr(0)
-	if !wraps && !c.fitsPages() {
+	if !wraps(c.addr(0), c.num(1)) && !c.fitsPages() {
 		return model.Result{}
 	}
 	return c.m.Mincore(c.pid, c.addr(0), c.addr(1))
+}
+
+// wraps reports whether no address space could hold a range, which is then the call's to refuse.
+func wraps(addr uint64, length int64) bool {
+	return length < 0 || addr+uint64(length) < addr
 }

@@ -123,7 +123,7 @@ func (c *call) printWhy() model.Result {
 	} else if e.Doubt != nil {
 		c.aside("This result is unspecified, so do not rely on it.")
 	}
-	for _, r := range e.Also[:min(len(e.Also), 2)] {
+	for _, r := range e.Also {
 		c.aside(fmt.Sprintf("Also: %s (Source: %s.)", r.Text, r.Source))
 	}
 	return model.Result{}
