@@ -3,10 +3,12 @@ package bintest
 
 import (
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"sync"
 	"testing"
 )
@@ -49,8 +51,30 @@ func Binary(t testing.TB) string {
 }
 
 var install = sync.OnceValues(func() ([]byte, error) {
+	noteSources()
 	cmd := exec.Command("go", "install", "-buildvcs=false", "example.com/pagelab")
 	cmd.Dir = packageDir
 	cmd.Env = append(environment, "GOBIN="+installDir)
 	return cmd.CombinedOutput()
 })
+
+// noteSources looks at every folder of the module. A cached test result lasts
+// only while what the test looked at is unchanged, and the binary has more
+// sources than any one test imports.
+func noteSources() {
+	root := packageDir
+	for root != filepath.Dir(root) {
+		if _, err := os.Stat(filepath.Join(root, "go.mod")); err == nil {
+			filepath.WalkDir(root, skipHidden)
+			return
+		}
+		root = filepath.Dir(root)
+	}
+}
+
+func skipHidden(_ string, entry fs.DirEntry, err error) error {
+	if err == nil && entry.IsDir() && strings.HasPrefix(entry.Name(), ".") {
+		return fs.SkipDir
+	}
+	return nil
+}

@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/text"
 )
 
@@ -99,6 +100,22 @@ func (c *console) progress(doing string) error {
 		c.draw(text.Safe(doing) + " (Ctrl-C stops)")
 	}
 	return nil
+}
+
+// watch is progress as an interpreter calls it.
+func (c *console) watch(p interp.Progress) error { return c.running(p.Line, p.Steps, p.Pages) }
+
+func (c *console) running(line int, commands, pages int64) error {
+	return c.progress(fmt.Sprintf("line %d: %s, %s referenced", line, text.Count(commands, "command"), text.Count(pages, "page")))
+}
+
+// report tells of an error after which the command may go on to its next
+// scenario. If it must stop instead, report returns why.
+func (c *console) report(err error) (status, error) {
+	if stop := cmp.Or(c.out.Flush(), c.ctx.Err()); stop != nil {
+		return errMistaken, stop
+	}
+	return reportError(c.stderr(), err), nil
 }
 
 // draw pads with spaces, since not every terminal knows an escape to erase a line.

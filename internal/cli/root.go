@@ -4,6 +4,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -17,14 +18,13 @@ import (
 // Main carries out a command line and returns the exit status.
 func Main(args []string) int {
 	stdout := &checkedWriter{w: os.Stdout}
-	root := rootCommand()
+	root := rootCommand(stdout)
 	root.SetArgs(args)
-	root.SetOut(stdout)
 	err := root.Execute()
 	return int(reportError(os.Stderr, cmp.Or(stdout.err, err)))
 }
 
-func rootCommand() *cobra.Command {
+func rootCommand(stdout io.Writer) *cobra.Command {
 	cobra.EnableCommandSorting = false
 	cobra.MousetrapHelpText = "" // a double click on Windows opens the screen
 	root := &cobra.Command{
@@ -49,11 +49,20 @@ The exit status is 1 if a check fails, and 2 for a mistake.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
+	opts := machineFlags(root)
+	root.RunE = func(cmd *cobra.Command, _ []string) error {
+		return runScenarios(cmd, []string{"-"}, *opts, false)
+	}
+	root.SetOut(stdout)
 	root.SetVersionTemplate("pagelab {{.Version}}\n")
 	root.SetFlagErrorFunc(flagMistake)
 	root.AddCommand(
+		runCommand(),
 		listCommand(),
+		testCommand(),
+		exportCommand(),
 	)
+	addHelp(root)
 	return root
 }
 

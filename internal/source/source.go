@@ -38,15 +38,21 @@ func Load(arg string) (Scenario, error) {
 		return Scenario{}, err
 	}
 	defer stream.Close()
-	limited := &io.LimitedReader{R: stream, N: script.MaxFile + 1}
+	all, err := stream.Text()
+	return Scenario{stream.Name, stream.Dir, all}, err
+}
+
+// Text reads and decodes the whole stream.
+func (s *Stream) Text() (string, error) {
+	limited := &io.LimitedReader{R: s, N: script.MaxFile + 1}
 	var all strings.Builder
 	if _, err := io.Copy(&all, text.Decode(limited)); err != nil {
-		return Scenario{}, Unreadable(stream.Name, err)
+		return "", Unreadable(s.Name, err)
 	}
 	if limited.N == 0 {
-		return Scenario{}, Unreadable(stream.Name, script.ErrTooBig)
+		return "", Unreadable(s.Name, script.ErrTooBig)
 	}
-	return Scenario{stream.Name, stream.Dir, all.String()}, nil
+	return all.String(), nil
 }
 
 // Open takes arg as "-" for standard input, else as a file, else as the name

@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/script"
+	"example.com/pagelab/model"
+)
+
+// machineFlags gives cmd --system and --max-steps, which fill in the result.
+func machineFlags(cmd *cobra.Command) *interp.Options {
+	opts := limitFlag(cmd)
+	systems := strings.Join(model.Systems(), ", ")
+	cmd.Flags().Func("system", "use the system `NAME`: "+systems, func(name string) error {
+		if opts.System = strings.ToLower(name); !slices.Contains(model.Systems(), opts.System) {
+			return fmt.Errorf("the systems are %s%s", systems, script.Suggest(name, model.Systems()))
+		}
+		return nil
+	})
+	cmd.RegisterFlagCompletionFunc("system", cobra.FixedCompletions(model.Systems(), cobra.ShellCompDirectiveNoFileComp))
+	return opts
+}
+
+// limitFlag is machineFlags for a command that chooses the system itself.
+func limitFlag(cmd *cobra.Command) *interp.Options {
+	opts := new(interp.Options)
+	cmd.Flags().Func("max-steps", "allow `N` commands, and N pages referenced (default 100,000,000)", func(value string) error {
+		n, err := strconv.ParseInt(strings.ReplaceAll(value, ",", ""), 10, 64)
+		if err != nil || n < 1 {
+			return errors.New("it must be a whole number from 1 up")
+		}
+		opts.MaxSteps = n
+		return nil
+	})
+	cmd.RegisterFlagCompletionFunc("max-steps", cobra.NoFileCompletions)
+	return opts
+}
