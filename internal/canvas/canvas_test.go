@@ -68,7 +68,7 @@ func TestFlow(t *testing.T) {
 	for word := range strings.FieldsSeq("one two three") {
 		pieces = append(pieces, Text(Plain, word))
 	}
-	if got := texts(Flow(pieces, 8)); !slices.Equal(got, []string{"one  two", "three"}) {
+	if got := texts(Flow(pieces, 8)); !slices.Equal(got, []string{"one two", "three"}) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -1,5 +1,5 @@
 // Package canvas lays out lines of styled text in terminal cells, and writes
-// them for a terminal, a web page or a picture.
+// them for a terminal or a web page.
 //
 // Text can enter a Line only through text.Safe, so none of them can steer a terminal.
 package canvas
@@ -101,7 +101,12 @@ func (l Line) Width() (width int) {
 }
 
 // Cut ends a line that is too wide with an ellipsis.
-func (l Line) Cut(width int) Line {
+func (l Line) Cut(width int) Line { return l.shorten(width, "…", 1) }
+
+// Trim is Cut without the ellipsis.
+func (l Line) Trim(width int) Line { return l.shorten(width, "", 0) }
+
+func (l Line) shorten(width int, tail string, tailWidth int) Line {
 	if l.Width() <= width {
 		return l
 	}
@@ -109,10 +114,10 @@ func (l Line) Cut(width int) Line {
 		return nil
 	}
 	i := 0
-	for width--; l[i].width <= width; i++ {
+	for width -= tailWidth; l[i].width <= width; i++ {
 		width -= l[i].width
 	}
-	return l[:i:i].Add(l[i].style, ansi.Truncate(l[i].text, width, "")+"…")
+	return l[:i:i].Add(l[i].style, ansi.Truncate(l[i].text, width, "")+tail)
 }
 
 // String returns the text without its styles.
@@ -159,12 +164,12 @@ func Wrap(style Style, s string, width int) (lines []Line) {
 	return lines
 }
 
-// Flow sets pieces side by side, two cells apart, and starts a new line where
+// Flow sets pieces side by side, a cell apart, and starts a new line where
 // the next does not fit.
 func Flow(pieces []Line, width int) (lines []Line) {
 	for _, piece := range pieces {
-		if last := len(lines) - 1; last >= 0 && lines[last].Width()+2+piece.Width() <= width {
-			lines[last] = lines[last].Add(Plain, "  ").Join(piece)
+		if last := len(lines) - 1; last >= 0 && lines[last].Width()+1+piece.Width() <= width {
+			lines[last] = lines[last].Add(Plain, " ").Join(piece)
 		} else {
 			lines = append(lines, Line(nil).Join(piece).Cut(width))
 		}

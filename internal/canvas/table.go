@@ -37,9 +37,31 @@ func (t *Table) Lines(width int) []Line {
 	return lines
 }
 
-// widths drops columns until the rest would fit if cut, and then cuts the widest.
-func (t *Table) widths(room int) []int {
-	widths, least := make([]int, len(t.Columns)), make([]int, len(t.Columns))
+// Starts returns where each column starts in Lines, or -1 if it is left out.
+func (t *Table) Starts(width int) []int {
+	starts, at := t.widths(width), 0
+	for c, w := range starts {
+		if starts[c] = -1; w > 0 {
+			starts[c], at = at, at+w+1
+		}
+	}
+	return starts
+}
+
+// Fits reports whether a width has room for all columns up to a Drop.
+func (t *Table) Fits(width, drop int) bool {
+	_, least := t.measure()
+	for c, column := range t.Columns {
+		if column.Drop > drop {
+			least[c] = 0
+		}
+	}
+	return total(least) <= width
+}
+
+// measure returns how wide each column is, and how far it may be cut.
+func (t *Table) measure() (widths, least []int) {
+	widths, least = make([]int, len(t.Columns)), make([]int, len(t.Columns))
 	for c, column := range t.Columns {
 		for _, row := range t.Rows {
 			widths[c] = max(widths[c], row[c].Width())
@@ -48,6 +70,12 @@ func (t *Table) widths(room int) []int {
 			least[c] = min(widths[c], column.Least)
 		}
 	}
+	return widths, least
+}
+
+// widths drops columns until the rest would fit if cut, and then cuts the widest.
+func (t *Table) widths(room int) []int {
+	widths, least := t.measure()
 	for total(least) > room {
 		c := highest(len(widths), func(c int) int { return t.Columns[c].Drop * min(widths[c], 1) })
 		if c < 0 {

@@ -1,0 +1,124 @@
+package tui
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"example.com/pagelab/internal/canvas"
+	"example.com/pagelab/internal/text"
+	"example.com/pagelab/internal/view"
+)
+
+// How much of the semaphores the pane looks at.
+const (
+	mostSemaphores = 4096
+	mostWaiters    = 40
+)
+
+// semaphoresPane shows who holds each semaphore and who waits, deadlocks first.
+func (s *scene) semaphoresPane(width int) pane {
+	rows := s.deadlockRows(width)
+	urgent, focus := len(rows) > 0, 0
+	add := func(more []canvas.Line, changed bool) {
+		if changed && !urgent {
+			urgent, focus = true, len(rows)+min(len(more)-1, 1)
+		}
+		rows = append(rows, more...)
+	}
+	now, was := s.now.semaphores(), s.was.semaphores()
+	before := map[string]view.Semaphore{}
+	for _, sem := range was {
+		before[s.was.names.Place(sem.At)] = sem
+	}
+	for _, sem := range now {
+		name := s.now.names.Place(sem.At)
+		add(semaphoreRows(name, sem, before[name], width))
+		delete(before, name)
+	}
+	for _, sem := range was {
+		if name := s.was.names.Place(sem.At); before[name].At == sem.At {
+			add(semaphoreRows(name, view.Semaphore{}, sem, width))
+		}
+	}
+	if len(now) == mostSemaphores {
+		rows = append(rows, canvas.Text(plainStyle, " sems lists the rest"))
+	}
+	if len(rows) == 0 {
+		rows = append(rows, canvas.Text(plainStyle, " nobody waits"))
+	}
+	p := listPane("Semaphores", rows)
+	p.urgent, p.focus = urgent, focus
+	return p
+}
+
+func (s *snapshot) semaphores() (all []view.Semaphore) {
+	for sem := range s.Semaphores(mostWaiters) {
+		if all = append(all, sem); len(all) == mostSemaphores {
+			break
+		}
+	}
+	return all
+}
+
+func semaphoreRows(name string, now, was view.Semaphore, width int) (rows []canvas.Line, changed bool) {
+	passed := now.Held != was.Held || now.Holder != was.Holder || now.HolderEnded != was.HolderEnded
+	changed = passed || now.Word != was.Word || now.Waiting != was.Waiting || !slices.Equal(now.Queue, was.Queue)
+	state, style := "free", goodStyle
+	switch {
+	case now.HolderEnded:
+		state, style = fmt.Sprintf("held by %d (ended)", now.Holder), alarmStyle
+	case now.Holder != 0:
+		state, style = fmt.Sprintf("held by %d", now.Holder), lockStyle
+	case now.Held:
+		state, style = "held", lockStyle
+	case now.Word != 0:
+		state, style = fmt.Sprintf("word is %d", now.Word), plainStyle
+	}
+	pieces := []canvas.Line{canvas.Text(titleStyle, name), canvas.Text(standOut(style, passed), state)}
+	if now.Want {
+		pieces = append(pieces, canvas.Text(standOut(waitStyle, !was.Want), "WANT"))
+	}
+	return append(hangingRows(changed, pieces, width), queueRows(now, was, width)...), changed
+}
+
+// hangingRows flows pieces after a change mark, and indents all rows but the first.
+func hangingRows(changed bool, pieces []canvas.Line, width int) []canvas.Line {
+	first := changeMark(changed).Join(pieces[0])
+	for pieces = pieces[1:]; len(pieces) > 0 && first.Width()+1+pieces[0].Width() <= width; pieces = pieces[1:] {
+		first = first.Add(plainStyle, " ").Join(pieces[0])
+	}
+	return append([]canvas.Line{first}, canvas.Indent(3, canvas.Flow(pieces, width-3))...)
+}
+
+// queueRows lists the waiters in the order in which they will wake.
+func queueRows(now, was view.Semaphore, width int) []canvas.Line {
+	if now.Waiting == 0 {
+		return nil
+	}
+	pieces := []canvas.Line{canvas.Text(plainStyle, "queue")}
+	for i, w := range now.Queue {
+		piece := wordIf(i > 0, plainStyle, "← ").Add(standOut(waitStyle, !slices.Contains(was.Queue, w)), strconv.Itoa(w.PID))
+		pieces = append(pieces, piece.Join(wordIf(w.Call != "mset", plainStyle, " ("+w.Call+")")))
+	}
+	if rest := now.Waiting - len(now.Queue); rest > 0 {
+		pieces = append(pieces, canvas.Text(plainStyle, "← "+text.Commas(int64(rest))+" more"))
+	}
+	return canvas.Indent(3, canvas.Flow(pieces, width-3))
+}
+
+// deadlockRows draws each cycle of waits with the semaphore on each arrow.
+func (s *scene) deadlockRows(width int) (rows []canvas.Line) {
+	for _, cycle := range s.now.Deadlocks() {
+		fresh := slices.ContainsFunc(cycle, s.stateChanged)
+		pieces := []canvas.Line{canvas.Text(standOut(alarmStyle, fresh), "DEADLOCK")}
+		for _, pid := range cycle {
+			wanted := s.now.names.Addr(pid, s.now.Process(pid).Wait.Addr)
+			pieces = append(pieces, canvas.Text(alarmStyle, strconv.Itoa(pid)).Add(plainStyle, " ─"+wanted+"→"))
+		}
+		last := len(pieces) - 1
+		pieces[last] = pieces[last].Add(alarmStyle, " "+strconv.Itoa(cycle[0]))
+		rows = append(rows, hangingRows(fresh, pieces, width)...)
+	}
+	return rows
+}
