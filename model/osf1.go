@@ -70,7 +70,7 @@ var osf1 = &system{
 			"A mapped region refers to its file as a descriptor does, so closing changes nothing and the data is not deallocated."),
 		ruleApart: osfRules.Say("osf1-apart", transferVerbs+" load mmap", rule.OSF1,
 			"Only msync makes it certain that a mapping shows what write did, and that read shows a mapping's stores."),
-		ruleCoherent: nil, ruleFsync: nil, ruleMmapNull: nil,
+		ruleCoherent: nil, ruleFsync: nil, ruleMmapNull: nil, ruleUnlinkKeepsLock: nil,
 		rulePattern: nil, ruleWillNeed: nil, ruleNextVictim: nil,
 	}),
 	mmap:       (*Machine).osfMmap,

@@ -75,10 +75,10 @@ func (in *Interp) command(f *frame) (*frame, *Step, error) {
 		return nil, nil, err
 	}
 	c := &call{in: in, m: in.machine, stmt: stmt, pid: in.orCurrent(f.pid), after: f.passed()}
-	c.step = &Step{Stmt: stmt, Command: stmt.Text}
+	c.step = &Step{Stmt: stmt, Command: stmt.Text, at: in.placeOf(f)}
 	switch err := c.run(verbNamed(stmt.Verb)); {
 	case in.forgives(err):
-		return f.passed(), in.skip(stmt, c.pid), nil
+		return f.passed(), in.skip(f, c.pid), nil
 	case err != nil:
 		return nil, nil, withUsage(err, stmt)
 	}
@@ -138,6 +138,7 @@ func (c *call) conclude(v *Verb) error {
 	if c.stmt.Names != nil && (r.Kind == model.Bytes || r.Kind == model.Bitmap || r.Kind == model.State) {
 		return c.stmt.Mistake("variables hold numbers, and %s gives text; check that with =>", v.Name)
 	}
+	step.GaveArgument = c.gaveArgument()
 	in.assign(c.stmt.Names, c.pid, r)
 	for _, w := range r.Woke {
 		in.resume(w.PID, w.Result)
@@ -160,8 +161,9 @@ func (c *call) conclude(v *Verb) error {
 }
 
 // skip is the step of a line that does not run at all.
-func (in *Interp) skip(stmt *script.Stmt, pid int) *Step {
-	step := &Step{Stmt: stmt, PID: pid, Command: stmt.Text, Result: model.Result{Kind: model.Skipped, Value: -1}, Explained: true}
+func (in *Interp) skip(f *frame, pid int) *Step {
+	stmt := f.next()
+	step := &Step{Stmt: stmt, PID: pid, Command: stmt.Text, Result: model.Result{Kind: model.Skipped, Value: -1}, Explained: true, at: in.placeOf(f)}
 	step.Trace.Fact = view.Fact{Format: "Process %v could not come to this line.", Args: []any{pid}}
 	in.last = account{verb: verbNamed(script.Together), pid: pid, command: stmt.Text, result: step.Result, trace: step.Trace}
 	if in.group == nil {

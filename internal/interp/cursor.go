@@ -23,6 +23,7 @@ type frame struct {
 
 	turn, turns int64 // of a repeat
 	fresh       bool  // the turn has not set its counter yet
+	lap         int64 // a while's turn, which only Place looks at
 
 	folder *folder
 	file   *sourced // the unparsed rest of a file that source reads
@@ -167,7 +168,7 @@ func (in *Interp) branch(f *frame, block *script.Stmt) (*frame, value, error) {
 		return nil, value{}, err
 	}
 	if block.Verb == script.Together {
-		in.group, err = in.gather(block, in.orCurrent(pid), f.folder)
+		in.group, err = in.gather(f, in.orCurrent(pid))
 		return f.passed(), value{}, err
 	}
 	v, err := in.eval(block.Args[0].Expr, in.orCurrent(pid))
@@ -189,7 +190,7 @@ func (in *Interp) branch(f *frame, block *script.Stmt) (*frame, value, error) {
 		return f.enter(block, block.Body, pid), truth(true), nil
 	}
 	again := *f
-	again.stmts = block.Body
+	again.stmts, again.lap = block.Body, f.lap+1
 	return &again, truth(true), nil
 }
 

@@ -35,6 +35,9 @@ type Step struct {
 	Condition bool // it is the head of a block inside together, and no command
 	Trace     view.Trace
 	Refs      *RefString
+
+	GaveArgument bool   // the result is an address that the command named
+	at           *frame // for Place
 }
 
 const asideMark = "  |"

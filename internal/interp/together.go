@@ -10,6 +10,7 @@ import (
 // A group is what is left of a together block. Like a frame, it never changes.
 type group struct {
 	block   *script.Stmt
+	from    *frame   // whose next statement it was
 	threads []thread // those with lines left; never empty
 }
 
@@ -27,8 +28,9 @@ type Choice struct {
 }
 
 // gather sorts the lines of a together block by process. It returns nil if there are none.
-func (in *Interp) gather(block *script.Stmt, current int, f *folder) (*group, error) {
-	g := &group{block: block}
+func (in *Interp) gather(from *frame, current int) (*group, error) {
+	block := from.next()
+	g := &group{block: block, from: from}
 	index := map[int]int{}
 	for _, stmt := range block.Body {
 		pid, err := in.owner(stmt, 0)
@@ -40,7 +42,7 @@ func (in *Interp) gather(block *script.Stmt, current int, f *folder) (*group, er
 		}
 		if _, known := index[pid]; !known {
 			index[pid] = len(g.threads)
-			g.threads = append(g.threads, thread{pid: pid, at: &frame{block: block, pid: pid, inner: true, folder: f}})
+			g.threads = append(g.threads, thread{pid: pid, at: &frame{block: block, pid: pid, inner: true, folder: from.folder}})
 		}
 		at := g.threads[index[pid]].at
 		at.stmts = append(at.stmts, stmt)
@@ -133,7 +135,7 @@ func (in *Interp) skipThread(i int) (step *Step, err error) {
 		return nil, stmt.Mistake("there is no process %d, and nobody is left to fork it", t.pid)
 	}
 	if !stmt.IsBlock() {
-		step = in.skip(stmt, t.pid)
+		step = in.skip(t.at, t.pid)
 	}
 	for after != nil && len(after.stmts) == 0 {
 		after = after.up
@@ -153,7 +155,7 @@ func (in *Interp) move(i int, to *frame, turned bool) {
 	if threads[i].at, threads[i].gaveWay = to, turned; to == nil {
 		threads = slices.Delete(threads, i, i+1)
 	}
-	if in.group = (&group{in.group.block, threads}); len(threads) == 0 {
+	if in.group = (&group{in.group.block, in.group.from, threads}); len(threads) == 0 {
 		in.group = nil
 	}
 	if in.quit {
