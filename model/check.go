@@ -100,6 +100,9 @@ func (a *audit) objects() {
 			a.require(pg.index == index && pg.inFile != o.isAnonymous(), "a page knows its place", id)
 			a.require(!pg.inFile || pg.isResident() && !m.isBeyond(objectID(id), index), "a cached page is in memory and in its file", id)
 		}
+		for index, data := range o.disk.All() {
+			a.require(m.addrOf(index)+uint64(len(*data)) <= o.size, "nothing is saved beyond the end of a file", id)
+		}
 		for _, slot := range o.reserved.All() {
 			a.reserved++
 			held := m.slots.Peek(uint64(*slot))

@@ -1,6 +1,7 @@
 package property
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -85,14 +86,19 @@ func TestEqualFingerprintsBehaveAlike(t *testing.T) {
 	}
 	meetings := 0
 	eachGame(t, func(g *game) {
-		for range 40 {
+		counters := g.oneIn(2)
+		for range 60 { // a command that leaves the fingerprint as it is must have done nothing
+			before := g.m.Clone()
 			g.play(g.next())
+			if bytes.Equal(model.Inspect(before).Fingerprint(nil, counters), g.view.Fingerprint(nil, counters)) {
+				difference := diverge(before, g.m.Clone(), nil, counters)
+				g.require(difference == "", "that kept the fingerprint, but %s", difference)
+			}
 		}
 		commands := make([]command, 12)
 		for i := range commands {
 			commands[i] = g.next()
 		}
-		counters := g.oneIn(2)
 		met, level := map[string]path{}, []path{{g.m, ""}}
 		for range 3 {
 			var deeper []path
@@ -129,8 +135,20 @@ func diverge(a, b *model.Machine, commands []command, counters bool) string {
 			return fmt.Sprintf("%s gives %v and %v", c.text, x, y)
 		}
 	}
-	if describe(a, counters) != describe(b, counters) {
+	if len(commands) > 0 && describe(a, counters) != describe(b, counters) {
 		return "they look different later"
 	}
+	for a.Pressure(1).Value+b.Pressure(1).Value > 0 {
+		if !slices.Equal(framesInUse(a), framesInUse(b)) {
+			return "they evict in different orders"
+		}
+	}
 	return ""
+}
+
+func framesInUse(m *model.Machine) (numbers []int) {
+	for f := range model.Inspect(m).Frames(0) {
+		numbers = append(numbers, f.Number)
+	}
+	return numbers
 }
