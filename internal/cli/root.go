@@ -51,12 +51,14 @@ The exit status is 1 if a check fails, and 2 for a mistake.`,
 	}
 	opts := machineFlags(root)
 	root.RunE = func(cmd *cobra.Command, _ []string) error {
-		return runScenarios(cmd, []string{"-"}, *opts, false)
+		return interact(cmd, *opts)
 	}
 	root.SetOut(stdout)
 	root.SetVersionTemplate("pagelab {{.Version}}\n")
 	root.SetFlagErrorFunc(flagMistake)
 	root.AddCommand(
+		replCommand(),
+		playCommand(),
 		runCommand(),
 		listCommand(),
 		testCommand(),

@@ -71,7 +71,7 @@ func New(opts Options) (*Interp, error) {
 		return nil, err
 	}
 	in := &Interp{opts: opts, world: world{machine: m, current: 1}}
-	in.entry.parser = script.Parser{Grammar: grammar(), File: promptName}
+	in.entry.parser = script.Parser{Grammar: grammar(), File: PromptFile}
 	if opts.System != "" {
 		in.note("system "+opts.System, "")
 	}

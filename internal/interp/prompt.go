@@ -6,8 +6,8 @@ import (
 	"example.com/pagelab/internal/script"
 )
 
-// promptName stands for the file in the place of a typed line.
-const promptName = "prompt"
+// PromptFile stands for the file in the place of a typed line.
+const PromptFile = "prompt"
 
 // An entry is a line or block that is typed at a prompt.
 type entry struct {

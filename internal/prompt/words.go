@@ -1,0 +1,49 @@
+package prompt
+
+import (
+	"errors"
+	"strconv"
+	"strings"
+	"time"
+
+	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/script"
+	"example.com/pagelab/internal/text"
+)
+
+// Patience is how long a command runs before it shows progress, and between updates.
+const Patience = 100 * time.Millisecond
+
+// ErrStopped ends a command at Ctrl-C.
+var ErrStopped = errors.New("stopped; the machine is as it was before")
+
+// Label returns the prompt itself: the current process, or the depth of open blocks.
+func Label(in *interp.Interp) string {
+	if depth := in.Pending(); depth > 0 {
+		return ".." + strings.Repeat("  ", min(depth, 8)) + " "
+	}
+	return strconv.Itoa(in.Current()) + "> "
+}
+
+// Working words the progress of a long command.
+func Working(progress string) string {
+	if progress != "" {
+		progress = ": " + progress
+	}
+	return "working" + progress + " (Ctrl-C stops)"
+}
+
+// Explain words an error in lines that are safe to print.
+func Explain(err error) []string {
+	if errors.Is(err, ErrStopped) {
+		return []string{ErrStopped.Error()}
+	}
+	lines := []string{text.Safe(err.Error())}
+	if mistake, ok := errors.AsType[*script.Mistake](err); ok {
+		lead := "usage: "
+		for form := range strings.Lines(mistake.Usage) {
+			lines, lead = append(lines, lead+strings.TrimSpace(form)), "       "
+		}
+	}
+	return lines
+}

@@ -1,0 +1,88 @@
+package tui
+
+import (
+	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/script"
+)
+
+// maxOutput is how many lines of views and help one entry may leave to be read.
+const maxOutput = 100_000
+
+// A moment is all that the screen shows of one point in time. Work is done on
+// a successor, so going back is only a matter of keeping the earlier moment.
+type moment struct {
+	in      *interp.Interp
+	board   *board
+	caption string
+	title   string   // of the output
+	output  []string // of views, help, man and why
+
+	acted bool // what led here did more than look
+	move  move // the last step
+	steps int  // how many of a script's steps have been taken
+}
+
+// A move is a line and the process that ran it.
+type move struct {
+	line script.Pos
+	pid  int
+}
+
+func firstMoment(in *interp.Interp) *moment {
+	m := &moment{in: in, board: newBoard()}
+	m.board.show(nil, in)
+	return m
+}
+
+func (m *moment) successor() *moment {
+	return &moment{in: m.in.Clone(), board: m.board.clone(), caption: m.caption, steps: m.steps}
+}
+
+// record takes in a step that m's interpreter has just made.
+func (m *moment) record(step *interp.Step) error {
+	m.move = move{step.Stmt.Pos, step.PID}
+	switch step.Stmt.Verb {
+	case "say":
+		m.caption = step.Caption
+		return nil
+	case "why", "help", "man":
+		m.collect(step.Command, step.Aside)
+		return nil
+	}
+	m.acted = m.acted || step.Explained && step.Stmt.Verb != "save" || step.Condition
+	m.board.record(m.in, step)
+	m.collect(step.Command, step.Table)
+	return nil
+}
+
+func (m *moment) collect(command string, lines []string) {
+	switch {
+	case len(lines) == 0 || len(m.output) > maxOutput:
+		return
+	case m.output == nil:
+		m.title = command
+	default:
+		m.output = append(m.output, "", command)
+	}
+	if m.output = append(m.output, lines...); len(m.output) > maxOutput {
+		m.output = append(m.output[:maxOutput], "The rest is left out; pagelab repl would print it all.")
+	}
+}
+
+// markChanges draws m against the moment before. After a mere look, the last marks stay.
+func (m *moment) markChanges(before *moment) {
+	if m.acted {
+		m.board.show(before.in, m.in)
+	}
+}
+
+// next returns the script's next command, or nil at its end.
+func (m *moment) next() *script.Stmt { return m.in.Next() }
+
+// spoken returns a line without its expectation and comment, which would give the result away.
+func spoken(stmt *script.Stmt) string {
+	if stmt.Prefix == "" {
+		return stmt.Text
+	}
+	return stmt.Prefix + ": " + stmt.Text
+}

@@ -1,0 +1,316 @@
+package tui
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/charmbracelet/bubbles/key"
+	tea "github.com/charmbracelet/bubbletea"
+
+	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/prompt"
+	"example.com/pagelab/internal/script"
+	"example.com/pagelab/internal/source"
+	"example.com/pagelab/internal/text"
+)
+
+const (
+	maxMoments     = 10_000 // past this, a replay forgets the older half, but never its start
+	longestCaption = 160    // say lines in a row are shown together up to this length
+)
+
+// A replay is a scenario being stepped through.
+type replay struct {
+	name    string
+	lines   []scriptLine
+	moments []*moment // as far as it has been played
+	at      int       // the one that shows, or that a what-if started from
+	whatIf  bool      // typed commands have changed the machine since
+	chosen  int       // in a together block, the index of the choice under the cursor
+	quiz    *quiz     // or nil
+
+	captionWidth, captionHeight int // of the tallest caption, when last measured
+
+	playing bool // by itself
+	speed   int  // an index into pauses
+	beats   int  // tells the beat now awaited from older ones
+}
+
+func (r *replay) here() *moment { return r.moments[r.at] }
+
+// play starts a replay, and keeps the user's own machine for later.
+func (s *screen) play(scenario source.Scenario) error {
+	stmts, err := interp.Parse(scenario.Name, scenario.Text)
+	if err != nil {
+		return err
+	}
+	opts := s.opts
+	opts.Dir = scenario.Dir
+	in, err := interp.New(opts)
+	if err != nil {
+		return err
+	}
+	in.Load(stmts)
+	first := firstMoment(in)
+	for _, verb := range []string{"say", "system", "say"} { // open on the right machine, with the first caption
+		if next := first.next(); next != nil && next.Verb == verb && next.Expect == nil && (verb != "say" || first.caption == "") {
+			if first, _, err = first.advance(0); err != nil {
+				return err
+			}
+		}
+	}
+	if s.replay == nil {
+		s.cancelBlock()
+		s.own = s.now
+	}
+	s.typed = append(s.typed, "# play "+text.Safe(scenario.Name))
+	s.replay = &replay{name: scenario.Name, lines: flatten(nil, stmts, 0), moments: []*moment{first}, speed: usualSpeed}
+	if s.quizzing {
+		s.replay.quiz = newQuiz()
+	}
+	s.visit(0)
+	return nil
+}
+
+// advance returns the moment after the script's next command, or after that of
+// process pid if it is not 0. Captions in a row make one step.
+func (m *moment) advance(pid int) (after *moment, step *interp.Step, err error) {
+	after = m.successor()
+	if pid == 0 {
+		step, err = after.in.Step()
+	} else {
+		step, err = after.in.StepProcess(pid)
+	}
+	if step == nil {
+		return after, nil, err
+	}
+	after.steps++
+	_ = after.record(step)
+	after.markChanges(m)
+	if next := after.next(); step.Stmt.Verb == "say" && next != nil && next.Verb == "say" && next.Line == step.Stmt.Line+1 && after.in.Together() == nil {
+		if rest, _, err := after.advance(0); err == nil && len(after.caption+rest.caption) < longestCaption {
+			rest.caption = strings.TrimSpace(after.caption + " " + rest.caption)
+			after = rest
+		}
+	}
+	return after, step, nil
+}
+
+// visit shows a moment that has been played, and ends any what-if.
+func (s *screen) visit(at int) {
+	r := s.replay
+	r.at, r.whatIf, r.chosen, s.block = at, false, 0, nil
+	s.show(r.here())
+	if r.quiz != nil {
+		r.quiz.arrive()
+	}
+	// Offer the process that went next the last time, or else the one that run would take.
+	r.chosen = max(0, slices.IndexFunc(r.choices(), func(c interp.Choice) bool {
+		if at+1 < len(r.moments) {
+			return c.PID == r.moments[at+1].move.pid
+		}
+		return c.Stmt == r.here().next()
+	}))
+	s.awaitBeat()
+}
+
+// choices lists who could go next in a together block.
+func (r *replay) choices() []interp.Choice { return r.here().in.Choices() }
+
+// upcoming returns the command that a step forward would run, and its process if that was a choice.
+func (r *replay) upcoming() (stmt *script.Stmt, pid int) {
+	if choices := r.choices(); len(choices) > 0 {
+		return choices[r.chosen].Stmt, choices[r.chosen].PID
+	}
+	return r.here().next(), 0
+}
+
+// pressInReplay handles the keys that steer a replay.
+func (s *screen) pressInReplay(msg tea.KeyMsg) bool {
+	r := s.replay
+	if r == nil || !s.input.empty() || s.block != nil {
+		return false
+	}
+	asked := r.question() != nil
+	switch {
+	case key.Matches(msg, keyJump):
+		s.pickLine()
+	case key.Matches(msg, keyStart):
+		s.visit(0)
+	case key.Matches(msg, keyFinish):
+		s.seek(func(*moment) bool { return false })
+	case r.whatIf:
+		// At the end there is no script to go on with, so an idle Enter discards nothing.
+		if !key.Matches(msg, keyReturn) || key.Matches(msg, keyForward) && r.here().next() == nil {
+			return false
+		}
+		s.visit(r.at)
+	case key.Matches(msg, keyForward):
+		s.forward()
+	case key.Matches(msg, keyBack):
+		s.back()
+	case key.Matches(msg, keyCancel):
+		r.playing = false
+		s.visit(r.at)
+		s.pager = nil
+	case key.Matches(msg, keyChoose) && !asked && len(r.choices()) > 0:
+		n := len(r.choices())
+		if r.chosen = (r.chosen + 1) % n; msg.Type == tea.KeyUp {
+			r.chosen = (r.chosen + 2*n - 2) % n
+		}
+	case key.Matches(msg, keyAutoplay):
+		r.playing = !r.playing
+		s.awaitBeat()
+	case key.Matches(msg, keyFaster) && !asked: // an answer may begin with a sign
+		s.changeSpeed(1)
+	case key.Matches(msg, keySlower) && !asked:
+		s.changeSpeed(-1)
+	default:
+		return false
+	}
+	return true
+}
+
+// enterInReplay reports whether a typed line was meant for the replay, and not for the machine.
+func (s *screen) enterInReplay(line string) bool {
+	r := s.replay
+	if r == nil || r.whatIf || s.block != nil {
+		return false
+	}
+	line = strings.TrimSpace(line)
+	verb := strings.ToLower(strings.Fields(line)[0])
+	pid, notNumber := strconv.Atoi(line)
+	switch {
+	case strings.EqualFold(line, "undo"):
+		s.back()
+	case strings.EqualFold(line, "redo"):
+		s.forward()
+	case r.question() != nil && !slices.Contains([]string{"why", "help", "man", "save", "quit"}, verb):
+		s.step(line)
+	case notNumber == nil && len(r.choices()) > 0:
+		s.schedule(pid)
+	default:
+		r.playing = false
+		return false
+	}
+	return true
+}
+
+// schedule gives the next step to a process.
+func (s *screen) schedule(pid int) {
+	i := slices.IndexFunc(s.replay.choices(), func(c interp.Choice) bool { return c.PID == pid })
+	if i < 0 {
+		s.notice = "Process " + strconv.Itoa(pid) + " has no step that it could take now."
+		return
+	}
+	s.replay.chosen = i
+	s.forward()
+}
+
+func (s *screen) back() {
+	s.replay.playing = false
+	s.visit(max(s.replay.at-1, 0))
+}
+
+// forward takes one step, unless the quiz first has something to say.
+func (s *screen) forward() {
+	r := s.replay
+	stmt, _ := r.upcoming()
+	switch {
+	case stmt == nil:
+		s.visit(r.at)
+	case r.quiz == nil || stmt.Expect == nil || r.quiz.nudged:
+		s.step("")
+	case r.question() == nil:
+		r.quiz.posed = true
+	default:
+		r.quiz.nudged = true
+	}
+}
+
+// step runs the upcoming command, and has the quiz judge a guess at its result.
+func (s *screen) step(guess string) {
+	r := s.replay
+	stmt, pid := r.upcoming()
+	var after *moment
+	var step *interp.Step
+	var err error
+	s.start(spoken(stmt), func() { after, step, err = r.here().advance(pid) }, func() {
+		if err != nil {
+			s.halt(spoken(stmt), err)
+			return
+		}
+		var verdict *verdict
+		if r.quiz != nil && step != nil && step.Stmt.Expect != nil {
+			if verdict, err = r.quiz.judge(r.here().in, after.in, step, guess); err != nil {
+				s.notice = err.Error()
+				return
+			}
+		}
+		// What was played from here stays, for redoing, unless the order has just been changed.
+		if r.at+1 == len(r.moments) || r.moments[r.at+1].steps != after.steps || r.moments[r.at+1].move != after.move {
+			r.moments = extend(r.moments[:r.at+1], after)
+			s.visit(len(r.moments) - 1)
+		} else {
+			s.visit(r.at + 1)
+		}
+		if verdict != nil {
+			r.quiz.verdict = verdict
+		}
+	})
+}
+
+// halt reports what kept the script from going on.
+func (s *screen) halt(line string, err error) {
+	s.replay.playing = false
+	s.visit(s.replay.at)
+	s.refuse(line, s.now.in, err)
+}
+
+func extend(moments []*moment, m *moment) []*moment {
+	if len(moments) >= maxMoments {
+		moments = slices.Concat(moments[:1], moments[maxMoments/2:])
+	}
+	return append(moments, m)
+}
+
+// seek goes to the first moment that satisfies reached, or to the end, playing on if it has to.
+func (s *screen) seek(reached func(*moment) bool) {
+	r := s.replay
+	r.playing = false
+	arrived := func(m *moment) bool { return m.next() == nil || reached(m) }
+	moments := slices.Clip(r.moments)
+	if i := slices.IndexFunc(moments, arrived); i == 1 && moments[1].steps > maxMoments/4 {
+		moments = moments[:1:1] // it may be among those forgotten
+	} else if i >= 0 {
+		s.visit(i)
+		return
+	}
+	var err error
+	var shown []*script.Stmt
+	s.start(r.name, func() {
+		for m := moments[len(moments)-1]; err == nil && !arrived(m); {
+			var step *interp.Step
+			if m, step, err = m.advance(0); err == nil {
+				moments = extend(moments, m)
+				err = s.job.report(text.Count(int64(m.steps), "command"))
+			}
+			if r.quiz != nil && step != nil && step.Stmt.Expect != nil {
+				shown = append(shown, step.Stmt)
+			}
+		}
+	}, func() {
+		if !errors.Is(err, prompt.ErrStopped) {
+			r.moments = moments
+			for _, stmt := range shown {
+				r.quiz.mark(stmt, skipped)
+			}
+			s.visit(len(moments) - 1)
+		}
+		if err != nil {
+			s.halt(spoken(r.here().next()), err)
+		}
+	})
+}

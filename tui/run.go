@@ -1,0 +1,73 @@
+// Package tui is pagelab's full-screen view: the machine drawn live above a
+// prompt, and scenarios replayed in it.
+package tui
+
+import (
+	"fmt"
+	"io"
+	"os"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"example.com/pagelab/internal/interp"
+	_ "example.com/pagelab/internal/noquery" // or Bubble Tea would wait for the terminal at start-up
+	"example.com/pagelab/internal/prompt"
+	"example.com/pagelab/internal/source"
+)
+
+// Run shows a fresh machine until the user quits.
+func Run(opts interp.Options) error {
+	s, err := newScreen(opts)
+	if err != nil {
+		return err
+	}
+	return s.run()
+}
+
+// Play replays a scenario, or offers a choice of them if it is the zero Scenario.
+// A quiz asks for each expected result before showing it.
+func Play(scenario source.Scenario, opts interp.Options, quiz bool) error {
+	s, err := newScreen(opts)
+	if err != nil {
+		return err
+	}
+	s.quizzing = quiz
+	if scenario.Name == "" {
+		s.pickScenario()
+	} else if err := s.play(scenario); err != nil {
+		return err
+	}
+	return s.run()
+}
+
+// run owns the terminal, and gives it back however the program ends.
+func (s *screen) run() error {
+	program := tea.NewProgram(s, tea.WithAltScreen(), tea.WithoutSignalHandler())
+	ended := make(chan struct{})
+	stop := prompt.OnSignal(func() {
+		program.Quit()
+		<-ended
+	}, os.Interrupt)
+	_, err := program.Run()
+	close(ended)
+	stop()
+
+	if s.crash != nil {
+		return s.crash.Report(s.typed)
+	}
+	if r := s.replay; err == nil && r != nil && r.quiz != nil && len(r.quiz.marks) > 0 {
+		_, err = fmt.Println(r.quiz.summary())
+	}
+	return err
+}
+
+// suspension is Ctrl-Z as a command for tea.Exec, which lends it the terminal.
+type suspension struct{}
+
+func (suspension) Run() error {
+	prompt.Suspend()
+	return nil
+}
+func (suspension) SetStdin(io.Reader)  {}
+func (suspension) SetStdout(io.Writer) {}
+func (suspension) SetStderr(io.Writer) {}
