@@ -61,6 +61,7 @@ The exit status is 1 if a check fails, and 2 for a mistake.`,
 		playCommand(),
 		runCommand(),
 		listCommand(),
+		compareCommand(),
 		testCommand(),
 		exportCommand(),
 	)
