@@ -23,6 +23,7 @@ type frame struct {
 
 	turn, turns int64 // of a repeat
 	fresh       bool  // the turn has not set its counter yet
+	effects     int64 // the budget's, when a while's turn began
 	lap         int64 // a while's turn, which only Place looks at
 
 	folder *folder
@@ -128,6 +129,7 @@ func (in *Interp) advance(f *frame) (*frame, *Step, error) {
 func (in *Interp) count(block *script.Stmt, turn int64) {
 	if block.Names != nil {
 		in.changing()
+		in.spent.counted++
 		in.set(block.Names[0], number(turn))
 		if in.keepsJournal() {
 			in.note(block.Names[0]+" = "+strconv.FormatInt(turn, 10), "")
@@ -186,12 +188,23 @@ func (in *Interp) branch(f *frame, block *script.Stmt) (*frame, value, error) {
 		return f.enter(block, block.Else, pid), truth(false), nil
 	case !goesOn:
 		return f.without(), truth(false), nil
-	case len(f.stmts) > 0:
-		return f.enter(block, block.Body, pid), truth(true), nil
 	}
-	again := *f
-	again.stmts, again.lap = block.Body, f.lap+1
-	return &again, truth(true), nil
+	after, err := in.turnWhile(f, block, pid)
+	return after, truth(true), err
+}
+
+func (in *Interp) turnWhile(f *frame, block *script.Stmt, pid int) (*frame, error) {
+	body := *f
+	switch {
+	case len(f.stmts) > 0:
+		body = *f.enter(block, block.Body, pid)
+	case f.effects == in.spent.effects() && in.group == nil:
+		return nil, in.stop(block.Mistake("this loop runs no command, so it would go on past %s (--max-steps)", in.limit()))
+	default:
+		body.stmts, body.lap = block.Body, f.lap+1
+	}
+	body.effects = in.spent.effects()
+	return &body, nil
 }
 
 func (in *Interp) repeat(f *frame, block *script.Stmt, pid int, turns int64) (*frame, error) {

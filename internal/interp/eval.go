@@ -64,8 +64,7 @@ func (in *Interp) lookup(e *script.Name) (value, error) {
 			return value{}, e.Mistake("%s is not set yet: the call that assigns it is still blocked", e.Name)
 		}
 	}
-	known := append(in.vars.Keys(), in.View().ConstantNames()...)
-	return value{}, e.Mistake("no variable or constant is called %s%s", script.Quote(e.Name), script.Suggest(e.Name, known))
+	return value{}, e.Mistake("no variable or constant is called %s%s", script.Quote(e.Name), in.hintFor(e.Name))
 }
 
 func unary(op string, x value) value {

@@ -91,15 +91,17 @@ func (d *deed) recent(n int) *deed {
 	return &c
 }
 
-// worldBefore returns the world as it was before a deed.
-func (in *Interp) worldBefore(d *deed) world {
+// withWorld returns a deed that has the world before it. So do the earlier ones
+// that it had to replay, which makes a run of undos cheap.
+func (in *Interp) withWorld(d *deed) *deed {
 	if d.before != nil {
-		return restore(d.before)
+		return d
 	}
-	again := Interp{opts: in.opts, world: in.worldBefore(d.earlier)}
+	earlier := in.withWorld(d.earlier)
+	again := Interp{opts: in.opts, world: restore(earlier.before)}
 	again.opts.Quiet, again.opts.Watch = true, nil
-	again.command(start([]*script.Stmt{d.earlier.stmt}, &folder{})) // it has run once without a mistake
-	return again.world
+	again.command(start([]*script.Stmt{earlier.stmt}, &folder{})) // it has run once without a mistake
+	return &deed{earlier: earlier, stmt: d.stmt, before: again.snapshot(), depth: d.depth}
 }
 
 func (c *call) undo() model.Result {
@@ -107,8 +109,9 @@ func (c *call) undo() model.Result {
 	if d == nil {
 		return c.nothingTo("undo")
 	}
+	d = in.withWorld(d)
 	in.past, in.future = d.earlier, &undone{in.future, d, in.snapshot()}
-	return c.travel(in.worldBefore(d), "The machine is as it was before %v.", d)
+	return c.travel(restore(d.before), "The machine is as it was before %v.", d)
 }
 
 func (c *call) redo() model.Result {

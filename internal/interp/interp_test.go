@@ -87,6 +87,7 @@ func TestLanguage(t *testing.T) {
 		"a = mmap 2p ¶ munmap (a+1p) (1p) => 0 ¶ munmap (a, 1p) => 0 ¶ int pid = fork(); => 2 ¶ long = 5 ¶ print (long) => 5",
 		`system bsd ¶ file f 1p ¶ fd = open("f", O_RDWR) ¶ len = 3p ¶ mmap(0, &len, PROT_READ, MAP_FILE, fd, 0) ¶ print len => 1p ¶ len = 3p ¶ mmap 0 &len PROT_READ MAP_FILE fd 0 ¶ print len => 1p`,
 		"mmap(0, 0, 0, 0, -1, 0) => MAP_FAILED ¶ a, n = mmap 0 ¶ print a+n => -2",
+		"// a comment ¶ pid = fork(); // another ¶ print 4/2 // half ¶ i = 0 ¶ while i < 2 ¶ repeat 3 i ¶ end ¶ end",
 		// The short mmap.
 		"system bsd ¶ a, n = mmap 100 ¶ print n => 1p ¶ mmap -1 => ENOMEM",
 		"system svr4 ¶ a = mmap 1p shared ¶ open /dev/tty O_RDWR => 3 ¶ mmap 1p sem => EINVAL ¶ mmap 1p inherit => EINVAL",
@@ -158,6 +159,19 @@ func TestMistakes(t *testing.T) {
 		"refs 0 1 2x":                       `1:10: expected a page number`,
 		"print 1 =>":                        "1:11: expected a result",
 		"print 1 => [012]":                  "a bitmap has a 0 or 1",
+		"2> fork":                           "write its pid and a colon",
+		"x = 2: fork":                       "a line's process comes first",
+		"a++":                               "there is no ++; write a = a+1",
+		"a[0] = 5":                          "memory is reached with load",
+		"malloc 100":                        "get memory with mmap",
+		"mmap 2p read write":                `mmap does not know "read"; here it is r`,
+		"mmap 0 2p":                         "mmap takes six arguments, or a length",
+		"mprotect 0 1p rw":                  "write PROT_READ|PROT_WRITE",
+		"madvise 0 1p DONTNEED":             "did you mean MADV_DONTNEED?",
+		"fork => SEGV":                      "did you mean SIGSEGV?",
+		"store 0 5":                         "storew stores a number",
+		`load 0 1 -> "x"`:                   "begins with =>",
+		"while 1 ¶ if 0 ¶ fork ¶ end ¶ end": "1:1: this loop runs no command",
 		"end":                               "1:1: this end closes no block",
 		"repeat 1 ¶ else":                   "2:1: this else has no if",
 		"if 1 ¶ while 0 ¶ end":              "1:1: this if has no end",
@@ -195,7 +209,7 @@ func TestMaxSteps(t *testing.T) {
 		"print 1 ¶ repeat 10 ¶ print 1 ¶ end":                              1,
 		"a = mmap 9p ¶ touch a 9p ¶ refs a 0 1":                            2,
 		"touch .stack 4p ¶ system ¶ load .text 1 ¶ refs .text 0 0 0 0 0 0": 3,
-		"fork ¶ together ¶ 2: while 1 ¶ end ¶ end":                         1,
+		"fork ¶ together ¶ 2: while 1 ¶ print 1 ¶ end ¶ end":               10,
 	} {
 		steps, err := run(t, Options{MaxSteps: 10}, scenario)
 		if err == nil || !strings.Contains(err.Error(), "limit of 10 ") || len(steps) != ran {
@@ -291,11 +305,12 @@ func TestShortMmapShowsItsCall(t *testing.T) {
 
 func TestNamesAreTrueExpressions(t *testing.T) {
 	in := started(t, Options{})
-	typeAll(t, in, "a = mmap 3p ¶ second = a+4 ¶ old = mmap 1p ¶ old = 0 ¶ gone = mmap 1p at=0x20000000 ¶ munmap gone 1p")
+	typeAll(t, in, "a = mmap 3p ¶ second = a+4 ¶ old = mmap 1p ¶ old = 0 ¶ gone = mmap 1p at=0x20000000 ¶ munmap gone 1p ¶ big = mmap 1T at=1T ¶ mmap 1p at=a+2p fixed")
 	data := in.View().Process(1).Data
 	for addr, want := range map[uint64]string{
 		0x10000000: "a", 0x10000004: "second", 0x10002008: "a+2p+8", 0x10003000: "0x10003000",
 		0x20000010: "gone+16", data + 8: ".data+8", 0: "0x0",
+		2<<40 - 4: "big+1T-1p+4092", 1<<40 + 700<<30: "big+700G", 1<<40 + 1025<<12: "big+4M+1p",
 	} {
 		if got := in.Names().Addr(1, addr); got != want {
 			t.Errorf("%#x is called %s, want %s", addr, got, want)

@@ -19,8 +19,12 @@ const (
 type budget struct {
 	steps, pages int64
 	decisions    int64 // on blocks; they are bounded too, since a loop needs no command to spin
+	counted      int64 // times that a repeat has set its counter
 	stopped      bool  // by a limit that holds for the whole run, or by the watcher
 }
+
+// effects grows whenever anything may have changed.
+func (b *budget) effects() int64 { return b.steps + b.counted }
 
 func (in *Interp) limit() string {
 	return "the limit of " + text.Commas(in.opts.MaxSteps)

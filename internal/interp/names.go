@@ -19,7 +19,7 @@ type label struct {
 
 const (
 	maxOthers    = 16
-	maxRecollect = 256 // labels to try for an address that is not mapped
+	maxRecollect = 256 // labels to try for an address whose own region has none
 )
 
 // setAddress sets a variable to an address: that of a fresh mapping, or any other.
@@ -62,14 +62,13 @@ func (n names) Place(p view.Place) string {
 	}
 	v := model.Inspect(n.machine)
 	mp, mapped := v.MappingAt(p.PID, p.Addr)
-	if mapped && (p.Region == 0 || p.Region == mp.Region) {
-		if name := n.byLabel(mp.Region, p.Addr); name != "" {
-			return name
-		}
-		if slices.Contains(script.Segments, mp.Kind) {
-			return n.offset("."+mp.Kind, p.Addr-segmentStart(v.Process(p.PID), mp.Kind))
-		}
-	} else if name := n.recollect(p.Addr); name != "" && p.Region == 0 {
+	if name := n.byLabel(mp.Region, p.Addr); name != "" {
+		return name
+	}
+	if slices.Contains(script.Segments, mp.Kind) {
+		return n.offset("."+mp.Kind, p.Addr-segmentStart(v.Process(p.PID), mp.Kind))
+	}
+	if name := n.recollect(p.Addr, !mapped); name != "" {
 		return name
 	}
 	return hex(p.Addr)
@@ -91,12 +90,12 @@ func (n names) byLabel(region, addr uint64) string {
 	return ""
 }
 
-// recollect names an address that is not mapped by a region that held it, or ended just before it.
-func (n names) recollect(addr uint64) (name string) {
+// recollect names an address by a region that held it once, or for an overrun, that ended just before it.
+func (n names) recollect(addr uint64, overrun bool) (name string) {
 	tried := 0
 	n.labels.Reverse(func(region uint64, l label) bool {
 		inside := addr-l.start < l.size
-		if l.name != "" && (inside || name == "" && addr-l.start < l.size+n.machine.PageSize()) {
+		if l.name != "" && (inside || overrun && name == "" && addr-l.start < l.size+n.machine.PageSize()) {
 			name = n.byLabel(region, addr)
 		}
 		tried++
@@ -105,10 +104,23 @@ func (n names) recollect(addr uint64) (name string) {
 	return name
 }
 
+// offset writes base+by, as in "a+2p+8". Far from base it counts from a round number: "big+1T-1p".
 func (n names) offset(base string, by uint64) string {
 	size := n.machine.PageSize()
-	if pages := by / size; pages > 0 {
-		base += "+" + strconv.FormatUint(pages, 10) + "p"
+	pages := int64(by / size)
+	for i, unit := range []string{"T", "G", "M"} {
+		bytes := uint64(1) << (40 - 10*i)
+		count := (by + bytes/2) / bytes
+		if near := pages - int64(count*bytes/size); pages >= 1024 && bytes >= size && max(near, -near) <= 128 {
+			base, pages = base+"+"+strconv.FormatUint(count, 10)+unit, near
+			break
+		}
+	}
+	if pages > 0 {
+		base += "+"
+	}
+	if pages != 0 {
+		base += strconv.FormatInt(pages, 10) + "p"
 	}
 	if bytes := by % size; bytes > 0 {
 		base += "+" + strconv.FormatUint(bytes, 10)

@@ -74,6 +74,9 @@ var grammar = sync.OnceValue(func() *script.Grammar {
 	for i := range verbs {
 		g.Add(verbs[i].Usage, verbs[i].valueless())
 	}
+	for words, advice := range habits {
+		g.Hint(words, advice)
+	}
 	return g
 })
 

@@ -8,32 +8,32 @@ import (
 )
 
 // arguments reads a verb's arguments in the first form that fits.
-func (s *scanner) arguments(stmt *Stmt, syn *syntax) *Mistake {
+func (g *Grammar) arguments(s *scanner, stmt *Stmt, syn *syntax) *Mistake {
 	from, asInC := s.i, s.closesCommand()
 	var best *Mistake
 	bestScore := -1
 	for _, f := range syn.forms {
 		s.i, stmt.Args, stmt.Options, stmt.Refs = from, nil, nil, nil
-		bad := s.form(stmt, f, asInC)
+		bad := g.form(s, stmt, f, asInC)
 		if bad == nil {
 			return nil
 		}
-		// Words and options tell which form was meant, and so do three plain arguments.
-		if score := 8*len(stmt.Options) + len(stmt.Refs) + len(stmt.Args)/3*2 + min(len(f.words), 1); score > bestScore {
+		// Words and options tell which form was meant, and so do four plain arguments.
+		if score := 8*len(stmt.Options) + len(stmt.Refs) + len(stmt.Args)/4*2 + min(len(f.words), 1); score > bestScore {
 			best, bestScore = bad, score
 		}
 	}
 	return best
 }
 
-func (s *scanner) form(stmt *Stmt, f *form, asInC bool) *Mistake {
+func (g *Grammar) form(s *scanner, stmt *Stmt, f *form, asInC bool) *Mistake {
 	s.spaced, s.depth = !asInC, 0
 	if asInC {
 		s.take("(")
 		s.depth = 1
 	}
 	for !s.atCommandEnd() && !(asInC && s.sees(")")) {
-		if bad := s.argument(stmt, f); bad != nil {
+		if bad := g.argument(s, stmt, f); bad != nil {
 			return bad
 		}
 		s.take(",")
@@ -51,13 +51,15 @@ func (s *scanner) form(stmt *Stmt, f *form, asInC bool) *Mistake {
 	return nil
 }
 
-func (s *scanner) argument(stmt *Stmt, f *form) *Mistake {
+func (g *Grammar) argument(s *scanner, stmt *Stmt, f *form) *Mistake {
 	n := len(stmt.Args)
 	s.peek()
 	pos, from := s.pos(), s.i
 	byRef := s.take("&")
 	word := strings.ToLower(s.word())
 	switch {
+	case word == "" && s.sees("->"):
+		return pos.Mistake("an expectation begins with =>, not ->")
 	case word != "" && len(f.options) > 0 && s.takeAssign():
 		return s.option(stmt, f, pos, word)
 	case n >= f.required && f.group(word) != nil:
@@ -66,7 +68,7 @@ func (s *scanner) argument(stmt *Stmt, f *form) *Mistake {
 	s.i = from
 	switch {
 	case n == len(f.params):
-		return s.surplus(stmt, f)
+		return g.surplus(s, stmt, f)
 	case stmt.Verb == "mmap" && n > 0 && (word == "shared" || word == "private") && s.isAlone(word):
 		return pos.Mistake("%s belongs to the short form; this one has MAP_%s", word, strings.ToUpper(word))
 	case f.params[n].kind == kindPages:
@@ -79,6 +81,9 @@ func (s *scanner) argument(stmt *Stmt, f *form) *Mistake {
 	}
 	s.ampArg = stmt.Verb == "mmap" && f.params[n].name == "ADDR" || stmt.Verb == "mincore" && n == 1
 	arg, bad := s.value(f.params[n])
+	if bad != nil && s.i == from {
+		bad.Text += otherVerb(stmt.Verb, s)
+	}
 	stmt.Args = append(stmt.Args, arg)
 	return bad
 }
@@ -89,19 +94,6 @@ func (s *scanner) isAlone(word string) bool {
 	ahead.i = min(ahead.i+len(word), len(s.line))
 	_, precedence := ahead.operator()
 	return precedence == 0
-}
-
-func (s *scanner) surplus(stmt *Stmt, f *form) *Mistake {
-	pos, word, found := s.pos(), s.peekWord(), s.next()
-	switch {
-	case s.sees("-") && s.leansRight() && len(stmt.Args) > 0:
-		return pos.Mistake("%s is one argument too many for %s; to subtract, put a space after the minus", found, stmt.Verb)
-	case word != "" && f.spellings() != nil:
-		return pos.Mistake("%s does not know %s%s", stmt.Verb, found, Suggest(word, f.spellings()))
-	case s.sees(")") || s.sees("=") || s.sees(","):
-		return pos.Mistake("unexpected %s", found)
-	}
-	return pos.Mistake("%s is one argument too many for %s", found, stmt.Verb)
 }
 
 func (s *scanner) option(stmt *Stmt, f *form, pos Pos, key string) *Mistake {

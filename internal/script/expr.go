@@ -26,7 +26,7 @@ var Segments = []string{"text", "data", "bss", "stack"}
 // operator returns the binary operator that comes next; its precedence is 0 if none does.
 func (s *scanner) operator() (op string, precedence int) {
 	c := s.peek()
-	if strings.IndexByte("|&=!<>^+-*/%", c) < 0 {
+	if strings.IndexByte("|&=!<>^+-*/%", c) < 0 || s.atLineEnd() || s.sees("->") {
 		return "", 0
 	}
 	for _, o := range operators {

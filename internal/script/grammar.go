@@ -9,6 +9,7 @@ import (
 // A Grammar says which verbs there are, and how their arguments are read.
 type Grammar struct {
 	verbs    map[string]*syntax
+	hints    map[string]string // by word, in lower case
 	reserved func(name string) bool
 }
 
@@ -45,7 +46,7 @@ const (
 
 // NewGrammar returns a grammar without verbs, in which a reserved name cannot be assigned.
 func NewGrammar(reserved func(name string) bool) *Grammar {
-	return &Grammar{verbs: map[string]*syntax{}, reserved: reserved}
+	return &Grammar{verbs: map[string]*syntax{}, hints: map[string]string{}, reserved: reserved}
 }
 
 // Add defines a verb by its usage, which has a line for each form:

@@ -99,15 +99,8 @@ func (g *Grammar) verb(s *scanner, stmt *Stmt) (*syntax, *Mistake) {
 	case stmt.Names != nil && (syn != nil || word == "" || !after.startsArguments(stmt.Verb)):
 		stmt.Verb = "print"
 		return g.verbs["print"], nil
-	case word == "":
-		return nil, s.expected("a verb")
 	}
-	if hint := Suggest(word, g.Verbs()); hint != "" {
-		bad := stmt.Mistake("unknown verb %s%s", Quote(word), hint)
-		bad.Usage = g.verbs[text.Nearest(word, g.Verbs())].usage
-		return nil, bad
-	}
-	return nil, stmt.Mistake("unknown verb %s; help lists them all", Quote(word))
+	return nil, g.noVerb(stmt, word, s, &after)
 }
 
 // continuesExpression reports whether the verb just read is rather a variable of that name.
@@ -150,7 +143,7 @@ func (g *Grammar) command(s *scanner, stmt *Stmt, syn *syntax) *Mistake {
 	case stmt.Verb == Repeat || stmt.Verb == If || stmt.Verb == While:
 		return g.blockHead(s, stmt)
 	}
-	return s.arguments(stmt, syn)
+	return g.arguments(s, stmt, syn)
 }
 
 func (g *Grammar) blockHead(s *scanner, stmt *Stmt) *Mistake {

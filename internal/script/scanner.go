@@ -68,7 +68,11 @@ func (s *scanner) take(prefix string) bool {
 // takeAssign takes a "=" that is not part of "==" or "=>".
 func (s *scanner) takeAssign() bool { return !s.sees("==") && !s.sees("=>") && s.take("=") }
 
-func (s *scanner) atLineEnd() bool { return s.peek() == ' ' || s.sees("#") }
+// atLineEnd reports whether nothing is left but a comment, which in pasted C begins with "//".
+func (s *scanner) atLineEnd() bool {
+	c := s.peek()
+	return c == ' ' || c == '#' || c == '/' && s.at(s.i+1) == '/'
+}
 
 func (s *scanner) atCommandEnd() bool { return s.atLineEnd() || s.sees("=>") || s.sees(";") }
 
