@@ -109,9 +109,20 @@ func (in *Interp) stepAlone() (*Step, error) {
 		return nil, err
 	}
 	if in.at, _ = after.settle(); in.quit {
-		in.cursor = cursor{}
+		in.leave(f.folder)
 	}
 	return step, nil
+}
+
+// leave carries out a quit. In a sourced file it ends only that file, so that
+// a student's answer cannot skip the checks that follow its source line.
+func (in *Interp) leave(file *folder) {
+	at := in.at
+	for at != nil && at.folder == file {
+		at = at.up
+	}
+	at, _ = at.settle()
+	in.cursor, in.quit = cursor{at: at}, file.depth == 0
 }
 
 // advance runs a frame's next command or decides on its next block, and returns the frame after that.

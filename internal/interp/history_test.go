@@ -139,6 +139,12 @@ func TestSource(t *testing.T) {
 	writeFile(t, filepath.Join(dir, "self.lab"), "source self.lab")
 	writeFile(t, filepath.Join(dir, "bad.lab"), "print 1\nrepeat 2")
 	mustRun(t, Options{Dir: dir}, "fork ¶ 2: source lib/a.lab ¶ print y => 2 ¶ 2: touch x 1p => ok ¶ touch x 1p => SIGSEGV")
+	for _, quits := range []string{"quit\nx = 9", "repeat 2\nquit\nend\nx = 9", "together\nquit\nx = 9\nend"} {
+		writeFile(t, filepath.Join(dir, "quits.lab"), "x = x+1\n"+quits)
+		if steps := mustRun(t, Options{Dir: dir}, "x = 0 ¶ repeat 2 ¶ source quits.lab ¶ end ¶ print x => 2"); len(steps) != 8 {
+			t.Errorf("a sourced quit ended more or less than its file:\n%s", transcript(steps))
+		}
+	}
 	for scenario, want := range map[string]string{
 		"source self.lab": "nested past the limit of 64",
 		"source bad.lab":  "bad.lab:2:1: this repeat has no end",

@@ -146,7 +146,7 @@ func (in *Interp) skipThread(i int) (step *Step, err error) {
 
 // move puts a thread at a new place, or ends it.
 func (in *Interp) move(i int, to *frame, turned bool) {
-	threads := slices.Clone(in.group.threads)
+	file, threads := in.group.from.folder, slices.Clone(in.group.threads)
 	if threads[i].gaveWay { // everybody has had a turn, so a new round begins
 		for j := range threads {
 			threads[j].gaveWay = false
@@ -159,7 +159,7 @@ func (in *Interp) move(i int, to *frame, turned bool) {
 		in.group = nil
 	}
 	if in.quit {
-		in.cursor = cursor{}
+		in.leave(file)
 	}
 }
 

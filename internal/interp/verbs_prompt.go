@@ -26,7 +26,7 @@ var promptVerbs = []Verb{
 	{Usage: "source FILE", role: converses, run: (*call).source, Example: "source setup.lab", Help: "Runs the lines of a file. A scenario reads only below its own folder."},
 	{Usage: "save FILE [overwrite]", role: converses, run: (*call).save, Example: "save demo.lab",
 		Help: "Writes what was typed so far as a scenario, with the results as expectations. It works only at a prompt, and replaces a file only if told to."},
-	{Usage: "quit", role: converses, Help: "Leaves pagelab, or ends a scenario.",
+	{Usage: "quit", role: converses, Help: "Leaves pagelab, or ends the scenario or sourced file that it stands in.",
 		run: func(c *call) model.Result {
 			c.in.quit = true
 			return model.Result{}
