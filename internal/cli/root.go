@@ -63,6 +63,7 @@ The exit status is 1 if a check fails, and 2 for a mistake.`,
 		listCommand(),
 		compareCommand(),
 		testCommand(),
+		raceCommand(),
 		exportCommand(),
 	)
 	addHelp(root)

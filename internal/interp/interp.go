@@ -27,6 +27,7 @@ type Options struct {
 	MaxSteps int64  // 0 means DefaultMaxSteps
 	Dir      string // the folder below which a scenario may read; "" for none
 	Prompt   bool   // keep a journal for save, and let a failed Step change nothing
+	Verbatim bool   // the journal has the script's own expectations in place of the results
 	Lenient  bool   // after a failure, a line that makes no sense is skipped
 	Quiet    bool   // leave Step.Events empty
 

@@ -51,7 +51,9 @@ func (in *Interp) record(step *Step) {
 		return
 	}
 	result := step.Result.String()
-	if verbNamed(step.Stmt.Verb).valueless() {
+	if in.opts.Verbatim && step.Stmt.Expect != nil {
+		result = step.Stmt.Expect.Text
+	} else if in.opts.Verbatim || verbNamed(step.Stmt.Verb).valueless() {
 		result = ""
 	}
 	if b := in.entry.block; b != nil {
@@ -67,14 +69,12 @@ func (in *Interp) record(step *Step) {
 	}
 	if step.Stmt.Prefix != "" && in.group == nil {
 		command = step.Stmt.Prefix + ": " + command
-	} else if step.PID != in.current && step.Stmt.Verb != "use" {
+	} else if in.group != nil || step.PID != in.current && step.Stmt.Verb != "use" {
 		command = strconv.Itoa(step.PID) + ": " + command
 	}
-	if step.PID == failedFork && strings.HasPrefix(command, "-") { // no prefix can say -1
-		for _, name := range step.Stmt.Names {
-			in.note(name+" = -1", "")
-		}
-		return
+	if step.PID == failedFork && strings.HasPrefix(command, "-") { // only a variable can say -1
+		in.note("failed_fork = -1", "")
+		command = "failed_fork" + strings.TrimPrefix(command, "-1")
 	}
 	in.note(command, result)
 }

@@ -112,6 +112,8 @@ func (s *space) proc() []string {
 			device, path = "08:01", fileName(m.File, m.Unlinked)
 		case m.Shared: // the kernel backs it with a hidden file
 			device, path = "00:01", "/dev/zero (deleted)"
+		case m.Class != "": // private memory from a device
+			device, path = "00:06", m.Class
 		default:
 			m.Offset = 0
 		}
