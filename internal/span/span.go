@@ -108,9 +108,7 @@ func (m Map[V]) Clear(lo, hi uint64) Map[V] {
 	if !m.Overlaps(lo, hi) {
 		return m
 	}
-	below, _ := m.root.split(lo)
-	_, above := m.root.cut(hi)
-	return Map[V]{join(below, above)}
+	return Map[V]{m.root.replace(lo, hi, nil)}
 }
 
 // Set returns m with val in all of [lo, hi).
@@ -124,7 +122,7 @@ func (m Map[V]) Set(lo, hi uint64, val V) Map[V] {
 	if s := m.At(hi); s != nil && s.Val == val {
 		hi = s.Hi
 	}
-	return Map[V]{m.Clear(lo, hi).root.insert(Span[V]{lo, hi, val})}
+	return Map[V]{m.root.replace(lo, hi, newNode(nil, Span[V]{lo, hi, val}, nil))}
 }
 
 // Lowest returns the lowest start of size free integers within [lo, hi).

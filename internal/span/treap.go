@@ -21,28 +21,29 @@ func newNode[V comparable](left *node[V], s Span[V], right *node[V]) *node[V] {
 	return n
 }
 
-// insert adds a span that overlaps none under n.
-func (n *node[V]) insert(s Span[V]) *node[V] {
-	switch {
-	case n == nil || priority(s.Lo) > priority(n.Lo):
-		below, above := n.split(s.Lo)
-		return newNode(below, s, above)
-	case s.Lo < n.Lo:
-		return newNode(n.left.insert(s), n.Span, n.right)
+// replace returns the tree with nothing in [lo, hi) but middle, a single node or nil.
+func (n *node[V]) replace(lo, hi uint64, middle *node[V]) *node[V] {
+	if n == nil {
+		return middle
 	}
-	return newNode(n.left, n.Span, n.right.insert(s))
+	// New spans start at lo or hi. Nodes that outrank both keep their places.
+	if priority(n.Lo) > max(priority(lo), priority(hi)) {
+		if hi <= n.Lo {
+			return newNode(n.left.replace(lo, hi, middle), n.Span, n.right)
+		}
+		if lo >= n.Hi {
+			return newNode(n.left, n.Span, n.right.replace(lo, hi, middle))
+		}
+	}
+	if s := (Map[V]{n}).At(hi); s != nil && s.Lo < hi {
+		middle = join(middle, newNode(nil, Span[V]{hi, s.Hi, s.Val}, nil))
+	}
+	below, _ := n.split(lo)
+	_, above := n.split(hi)
+	return join(join(below, middle), above)
 }
 
-// cut parts the tree at key, and with it the span that lies across key.
-func (n *node[V]) cut(key uint64) (below, above *node[V]) {
-	below, above = n.split(key)
-	if s := (Map[V]{n}).At(key); s != nil && s.Lo < key {
-		above = above.insert(Span[V]{key, s.Hi, s.Val})
-	}
-	return below, above
-}
-
-// split is cut without the upper part of the span that lies across key.
+// split parts the tree at key. Of a span that lies across key, the upper part is lost.
 func (n *node[V]) split(key uint64) (below, above *node[V]) {
 	switch {
 	case n == nil || n.last <= key:
