@@ -15,6 +15,7 @@ type board struct {
 	scripted bool       // a scenario has lines left, so nobody needs suggestions
 	keyless  bool       // it is drawn for a web page, so it names no keys and suggests no typing
 	look     *look      // shared by all clones: stepping back does not move it
+	census   *census    // of the last drawing; shared likewise
 
 	// What the steps since the last show did, for the next scene.
 	subject   spot
@@ -32,7 +33,7 @@ type drawing struct {
 	lines         []string
 }
 
-func newBoard() *board { return &board{look: new(look)} }
+func newBoard() *board { return &board{look: new(look), census: new(census)} }
 
 // clone returns a board that goes its own way, in constant time.
 func (b *board) clone() *board {

@@ -37,18 +37,18 @@ func (b *board) layout(width, height int, status string) []canvas.Line {
 	if b.look.at == lookPages {
 		s.subject, s.chosen = b.look.page, true
 	}
+	var refs refsPane
+	if b.look.at == lookRefs {
+		refs = newRefsPane(b.refs, width, b.look.played)
+		s = *refs.scene(s.current)
+	}
+	defer b.takeCensus(&s)()
 	var lines []canvas.Line
 	switch {
 	case body < 4:
 		lines = b.log.draw(width, body)
 	case b.look.at == lookRefs:
-		refs := newRefsPane(b.refs, width, b.look.played)
-		s = *refs.scene(s.current)
-		band := min(refs.height(), max(body/2, body-4))
-		var letters legend
-		room := body - band - 1
-		stacks := s.stackColumns(width, room, &letters, false)
-		lines = slices.Concat(sideBySide(stacks, min(room, max(tallest(stacks), room*2/3))), []canvas.Line{letters.rule(width)}, refs.draw(band))
+		lines = s.drawStepping(refs, width, body)
 	case b.looking() && b.look.at != lookPages:
 		lines = b.drawList(width, body)
 	default:
@@ -63,6 +63,15 @@ func (b *board) layout(width, height int, status string) []canvas.Line {
 
 func padLines(lines []canvas.Line, height int) []canvas.Line {
 	return append(lines, make([]canvas.Line, max(0, height-len(lines)))...)
+}
+
+// drawStepping puts the machine above the table of references.
+func (s *scene) drawStepping(refs refsPane, width, height int) []canvas.Line {
+	table := refs.draw(min(refs.height(), max(height/2, height-4)))
+	var letters legend
+	room := height - len(table) - 1
+	stacks := s.stackColumns(width, room, &letters, false)
+	return slices.Concat(sideBySide(stacks, min(room, max(tallest(stacks), room*2/3))), []canvas.Line{letters.rule(width)}, table)
 }
 
 // drawList gives one pane all the room.

@@ -49,12 +49,13 @@ type spot struct {
 
 // A scene is what the panes draw. They mark whatever differs between was and now.
 type scene struct {
-	now, was  *snapshot
-	current   int        // the process that runs the next line
-	trace     view.Trace // of the last command
-	subject   spot       // what the last command was about; panes scroll to it
-	chosen    bool       // the user has moved subject there, to look closer
-	pageDrawn bool       // the subject has its pane below the columns
+	now, was               *snapshot
+	countedNow, countedWas *census    // while it is drawn
+	current                int        // the process that runs the next line
+	trace                  view.Trace // of the last command
+	subject                spot       // what the last command was about; panes scroll to it
+	chosen                 bool       // the user has moved subject there, to look closer
+	pageDrawn              bool       // the subject has its pane below the columns
 }
 
 // subjectOf finds the page that a command was about, if there is one.

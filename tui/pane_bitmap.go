@@ -56,22 +56,18 @@ func (s *scene) strip(pid int, m view.Mapping, room int) strip {
 	for (pages+st.per-1)/st.per > uint64(max(room, 1)) {
 		st.per *= 2
 	}
-	was := s.was
+	was, countedWas := s.was, s.countedWas
 	if was.model.State(pid) == "" { // a new process is marked as a whole
-		was = s.now
+		was, countedWas = s.now, s.countedNow
 	}
 	for first := uint64(0); first < pages; first += st.per {
 		var memory, lock cell
 		if start := m.Start + first*size; st.per == 1 {
 			memory, lock = pageCells(s.now.Page(pid, start), was.Page(pid, start))
 		} else {
-			end := m.Start + min(first+st.per, pages)*size
-			now := s.now.Summarize(pid, start, end)
-			before := now
-			if was != s.now {
-				before = was.Summarize(pid, start, end)
-			}
-			memory, lock = bucketCells(now, before)
+			b := bucket{pid, start, m.Start + min(first+st.per, pages)*size}
+			before := countedWas.count(b)
+			memory, lock = bucketCells(s.countedNow.count(b), before)
 		}
 		st.memory, st.locks = append(st.memory, memory), append(st.locks, lock)
 	}

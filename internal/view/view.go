@@ -31,6 +31,9 @@ type Machine interface {
 	Page(pid int, addr uint64) Page
 	// Summarize counts the pages of [start, end), at a cost that follows the touched ones.
 	Summarize(pid int, start, end uint64) Summary
+	// Unchanged returns a quick test for a range within one mapping. If that is
+	// true, Summarize gives the same there as on another machine, such as a clone.
+	Unchanged(since Machine) func(pid int, start, end uint64) bool
 	// Bytes returns what a load would see, up to the end of addr's page.
 	Bytes(pid int, addr uint64, length int) string
 	// Sharers lists the first limit places that show the same page as addr, itself included.
