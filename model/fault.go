@@ -174,7 +174,9 @@ func (m *Machine) copyOnWrite(d *demand, found *page) (pg *page, bad *outcome) {
 	// Read the original now, because taking a frame may evict it.
 	from, data := noFrame, m.contents(mp, index)
 	if found != nil {
-		from = found.frame
+		if from = found.frame; m.victims.future != nil {
+			m.victims.future.copying(found)
+		}
 	}
 	f := m.takeFrame()
 	if f == nil {

@@ -16,6 +16,8 @@ const (
 type lookahead struct {
 	following []int32           // for each reference: the next one to the same page
 	upcoming  map[pageKey]int32 // for each page: its first reference; for a file's, its next
+	originals map[int]int32     // for a write that copies a file's page: the next reference to the original
+	now       int               // the reference being played
 	heap      []prospect
 	place     []int      // each frame's place in heap
 	stuck     []prospect // taken out of the heap, as they could not be evicted
@@ -78,7 +80,7 @@ func (l *lookahead) expect(frame, next int32) {
 
 // lookAhead reads a reference string to its end before it runs.
 func (m *Machine) lookAhead(p *process, addr uint64, refs []Ref) *lookahead {
-	l := &lookahead{following: make([]int32, len(refs)), upcoming: map[pageKey]int32{}}
+	l := &lookahead{following: make([]int32, len(refs)), upcoming: map[pageKey]int32{}, originals: map[int]int32{}}
 	written := map[uint64]int{} // the first write to each page, which may turn it into a copy
 	for i, ref := range refs {
 		if _, seen := written[ref.Page]; ref.Write && !seen {
@@ -90,7 +92,10 @@ func (m *Machine) lookAhead(p *process, addr uint64, refs []Ref) *lookahead {
 		if vpn, pc := m.locateRef(p, addr, refs[i]); pc != nil {
 			first, isWritten := written[refs[i].Page]
 			before := m.keyOf(&pc.Val, vpn, isWritten && first < i)
-			l.following[i] = l.next(m.keyOf(&pc.Val, vpn, isWritten && first <= i))
+			after := m.keyOf(&pc.Val, vpn, isWritten && first <= i)
+			if l.following[i] = l.next(after); before != after {
+				l.originals[i] = l.next(before)
+			}
 			l.upcoming[before] = int32(i)
 		}
 	}
@@ -138,6 +143,20 @@ func (l *lookahead) passed(i int, pg *page) {
 		l.upcoming[pageKey{pg.object, pg.index}] = l.following[i]
 	}
 	l.expect(pg.frame, l.following[i])
+	l.now = i + 1
+}
+
+// copying notes that the reference being played leaves a page behind for a
+// copy. Only another mapping of its file can come back to it.
+func (l *lookahead) copying(pg *page) {
+	next, ok := l.originals[l.now]
+	if !ok {
+		next = never
+	}
+	if pg.inFile {
+		l.upcoming[pageKey{pg.object, pg.index}] = next
+	}
+	l.expect(pg.frame, next)
 }
 
 // furthest is the OPT policy.
