@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 
 	"example.com/pagelab/internal/interp"
@@ -21,10 +22,10 @@ const (
 	slideWidth, slideHeight = 120, 32
 
 	mostSlides      = 500
-	mostTurns       = 8   // slides for one line of a loop
-	mostRefSlides   = 64  // for one reference string
-	mostOutputLines = 100 // of views and explanations on one slide
-	mostTextWidth   = 500 // bytes of a caption or an output line
+	mostTurns       = 8    // slides for one line of a loop
+	mostRefSlides   = 64   // for one reference string
+	mostOutputLines = 100  // of views and explanations on one slide
+	mostTextWidth   = 1000 // bytes of a caption or an output line
 )
 
 // A slide is one step of the web page.
@@ -47,9 +48,9 @@ type slideShow struct {
 	board   *board
 	shown   *interp.Interp // on the last slide
 	caption string
-	fresh   bool // the caption is on no slide yet
-	output  []string
-	unshown int // commands since the last slide
+	saying  bool // the next line goes on with the caption
+	unshown int  // commands since the last slide
+	acted   bool // one of them did more than look
 }
 
 // WriteHTML runs a scenario, and writes one self-contained web page that steps
@@ -72,94 +73,89 @@ func WriteHTML(w io.Writer, name, scenario string, opts interp.Options) error {
 	return template.Must(template.New("page").Parse(pageTemplate)).Execute(w, show)
 }
 
-// run makes a slide for each command. Captions go with the command after them.
+// run makes a slide for each command, and for each run of captions.
 func (s *slideShow) run(in *interp.Interp) error {
 	for {
-		next := in.Next()
-		if len(s.Slides) == 0 && (next == nil || next.Verb != "say" && next.Verb != "system") {
+		// The first slide opens on the right machine, with the first caption.
+		if next := in.Next(); len(s.Slides) == 0 && (next == nil || next.Verb != "say" && next.Verb != "system") {
 			s.add(in)
 		}
 		step, err := in.Step()
-		if err != nil {
+		switch {
+		case err != nil:
 			return err
+		case step != nil:
+			s.take(in, step)
+			continue
+		case len(s.Slides) >= mostSlides && s.unshown > 0:
+			s.caption = fmt.Sprintf("A page holds %d steps. This is how the scenario ends.", mostSlides)
+			s.add(in)
+		case s.unshown > 0:
+			s.add(in)
 		}
-		if step == nil {
-			break
-		}
-		s.take(in, step)
+		return nil
 	}
-	if s.unshown > 0 || s.fresh || len(s.Slides) == 0 {
-		s.add(in)
-	}
-	return nil
 }
 
+// take gives a step its slide, unless the page has had enough of its line or of all.
 func (s *slideShow) take(in *interp.Interp, step *interp.Step) {
-	if step.Stmt.Verb == "say" {
-		if s.fresh && len(s.caption) < mostTextWidth {
-			s.caption += "\n" + clip(step.Caption)
-		} else {
-			s.caption, s.fresh = clip(step.Caption), true
-		}
-		return
-	}
-	s.unshown++
-	if step.Aside == nil || step.Explained {
+	says := step.Stmt.Verb == "say"
+	switch {
+	case says && s.saying:
+		s.caption = clip(s.caption + " " + step.Caption)
+	case says:
+		s.caption = clip(step.Caption)
+	case step.Aside == nil || step.Explained:
 		s.board.record(in, step)
+		s.acted = s.acted || step.Table == nil
+		s.unshown++
 	}
-	if len(s.Slides) == 0 {
-		return
-	}
-	if len(s.Slides) >= mostSlides {
-		s.caption, s.fresh = fmt.Sprintf("A page holds %d steps. This is how the scenario ends.", mostSlides), true
+	next := in.Next()
+	s.saying = says && next != nil && next.Verb == "say" && next.Line == step.Stmt.Line+1
+	if s.saying || len(s.Slides) == 0 || len(s.Slides) >= mostSlides {
 		return
 	}
 	if s.turns[step.Stmt.Pos]++; s.turns[step.Stmt.Pos] > mostTurns {
 		return
 	}
-	for _, lines := range [][]string{step.Table, step.Aside} {
-		for _, line := range lines[:min(len(lines), mostOutputLines)] {
-			s.output = append(s.output, clip(line))
-		}
-		if rest := len(lines) - mostOutputLines; rest > 0 {
-			s.output = append(s.output, "… and "+text.Count(rest, "more line"))
-		}
-	}
 	if step.Refs != nil && s.board.refs != nil {
 		s.addRefs(in)
 	}
 	s.add(in)
+	s.Slides[len(s.Slides)-1].Output = outputOf(step)
 }
 
-// add makes a slide of the machine as it is now.
+// outputOf returns the start of what a view or an explanation printed.
+func outputOf(step *interp.Step) string {
+	var shown []string
+	lines := slices.Concat(step.Table, step.Aside)
+	for _, line := range lines[:min(len(lines), mostOutputLines)] {
+		shown = append(shown, clip(line))
+	}
+	if rest := len(lines) - len(shown); rest > 0 {
+		shown = append(shown, "… and "+text.Count(rest, "more line"))
+	}
+	return strings.Join(shown, "\n")
+}
+
+// add makes a slide of the machine as it is now. After a mere look, the last marks stay.
 func (s *slideShow) add(in *interp.Interp) {
-	now := in.Clone()
-	s.board.show(s.shown, now)
-	status, next := "", "The end."
+	if s.acted || s.shown == nil {
+		now := in.Clone()
+		s.board.show(s.shown, now)
+		s.shown = now
+	}
+	status, next := "", ""
 	if s.unshown > 1 && len(s.Slides) > 0 {
 		status = text.Count(s.unshown, "command") + " in this step"
 	}
-	if stmt := upcoming(in); stmt != nil {
+	if stmt := in.Next(); stmt == nil {
+		next = "The end."
+	} else if stmt.Verb != "say" {
 		next = "Next: " + clip(strings.TrimPrefix(stmt.Prefix+": "+stmt.Text, ": "))
 	}
 	s.draw(s.board, status, next)
-	s.Slides[len(s.Slides)-1].Output = strings.Join(s.output, "\n")
-	s.shown, s.output, s.unshown, s.fresh = now, nil, 0, false
-}
-
-// upcoming looks past the captions to the next command.
-func upcoming(in *interp.Interp) *script.Stmt {
-	const mostCaptions = 16
-	ahead := in.Clone()
-	for range mostCaptions {
-		if stmt := ahead.Next(); stmt == nil || stmt.Verb != "say" {
-			return stmt
-		}
-		if _, err := ahead.Step(); err != nil {
-			break // the run itself will report it
-		}
-	}
-	return ahead.Next()
+	s.unshown, s.acted = 0, false
 }
 
 // addRefs makes a slide for each of the first references of a string.

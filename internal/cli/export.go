@@ -9,6 +9,7 @@ import (
 
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/source"
+	"example.com/pagelab/tui"
 )
 
 // A format is something that export can turn a scenario into.
@@ -17,7 +18,11 @@ type format struct {
 	write      func(w io.Writer, scenario source.Scenario, opts interp.Options) error
 }
 
-var formats = []format{}
+var formats = []format{
+	{"html", "one web page that steps through it", func(w io.Writer, scenario source.Scenario, opts interp.Options) error {
+		return tui.WriteHTML(w, scenario.Name, scenario.Text, opts)
+	}},
+}
 
 func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
