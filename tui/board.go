@@ -51,7 +51,7 @@ func (b *board) record(in *interp.Interp, step *interp.Step) {
 	if step.Explained {
 		why := in.Why()
 		if entry.sentence = why.Fact; step.Trace.Rule != nil {
-			entry.rule, entry.source = why.Rule, why.Source
+			entry.rule = "Rule: " + why.Rule + " (Source: " + why.Source + ".)"
 		}
 	}
 	b.log, b.drawn = b.log.then(entry), drawing{}

@@ -152,7 +152,7 @@ func (s *slideShow) add(in *interp.Interp) {
 	if stmt := in.Next(); stmt == nil {
 		next = "The end."
 	} else if stmt.Verb != "say" {
-		next = "Next: " + clip(strings.TrimPrefix(stmt.Prefix+": "+stmt.Text, ": "))
+		next = "Next: " + clip(spoken(stmt))
 	}
 	s.draw(s.board, status, next)
 	s.unshown, s.acted = 0, false

@@ -126,7 +126,7 @@ func (b *board) drawOverview(s *scene, width, height int) []canvas.Line {
 		// What the columns leave goes to the log, in steps so that the rule seldom moves.
 		const step = 4
 		spare := room - max(tallest(stacks), min(room, 10))
-		spare = max(spare/step*step, min(spare, len(b.log.latest(width))-logHeight))
+		spare = max(spare/step*step, min(spare, b.log.wants(width)-logHeight))
 		room, logHeight = room-spare, logHeight+spare
 		log := b.log.draw(width, logHeight)
 		instead = append(make([]canvas.Line, logHeight-len(log)), log...)

@@ -8,17 +8,16 @@ import (
 
 // A legend collects the letters that are on the screen.
 type legend struct {
-	seen             [128]bool
-	numbered, marked bool
-	brief            bool // sharing is one letter
-	hand             bool // the policy is Clock
+	seen     [128]bool
+	numbered bool
+	brief    bool // sharing is one letter
+	hand     bool // the policy is Clock
 }
 
 func (l *legend) note(cells []cell, pitch int) {
 	for _, c := range cells {
 		l.seen[c.letter[0]] = true
 		l.numbered = l.numbered || pitch > 2 && c.frame >= 0
-		l.marked = l.marked || c.changed
 	}
 }
 
@@ -59,7 +58,7 @@ func (l *legend) line(width int) canvas.Line {
 	add(l.brief, false, 2, plainStyle, "p/s", "private/shared")
 	add(l.numbered, false, 1, goodStyle|canvas.Bold, "R3", "in frame 3")
 	add(l.hand, false, 2, titleStyle, "→", "clock hand")
-	add(l.marked, true, 0, canvas.Bold, "*", "changed")
+	add(true, true, 0, canvas.Bold, "*", "changed")
 
 	room, kept := width+1, make([]bool, len(entries))
 	for rank := range 6 {

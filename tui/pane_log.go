@@ -20,7 +20,7 @@ type logEntry struct {
 	result        model.Result
 	expected      string // if the result missed it
 	sentence      string
-	rule, source  string
+	rule          string
 	events        []string
 	alarming      bool // a note that is an error
 }
@@ -62,19 +62,21 @@ func (last *logEntry) draw(width, height int) []canvas.Line {
 	return lines
 }
 
-// latest words the newest entry in full.
-func (last *logEntry) latest(width int) []canvas.Line {
+// wants returns how many lines the newest entry needs for all but its rule.
+func (last *logEntry) wants(width int) int {
 	if last == nil {
-		return nil
+		return 0
 	}
-	return last.lines(width, logEntryLines, true)
+	brief := *last
+	brief.rule = ""
+	return len(brief.lines(width, logEntryLines, true))
 }
 
 // logPane is the whole log, for scrolling.
 func (last *logEntry) logPane(width int) pane {
 	var entries [][]canvas.Line
 	for e := last; e != nil; e = e.previous {
-		entries = append(entries, e.latest(width))
+		entries = append(entries, e.lines(width, logEntryLines, true))
 	}
 	slices.Reverse(entries)
 	p := listPane("Log", slices.Concat(entries...))
@@ -84,7 +86,7 @@ func (last *logEntry) logPane(width int) pane {
 
 // lines words an entry in at most height lines, leaving out the least important parts.
 func (e *logEntry) lines(width, height int, full bool) []canvas.Line {
-	const indent = 4
+	const indent, roomForOthers = 4, 6 // the rule matters less than the entries before
 	wrap := func(style canvas.Style, s string, by int) []canvas.Line {
 		if s == "" {
 			return nil
@@ -121,7 +123,7 @@ func (e *logEntry) lines(width, height int, full bool) []canvas.Line {
 		}
 		lines = append(lines, canvas.Text(canvas.Cyan, "    - "+event).Cut(width))
 	}
-	if rule := wrap(plainStyle, "Rule: "+e.rule+" (Source: "+e.source+".)", indent); e.rule != "" && len(lines)+len(rule) <= height {
+	if rule := wrap(plainStyle, e.rule, indent); len(lines)+len(rule)+roomForOthers <= height {
 		lines = append(lines, rule...)
 	}
 	return lines

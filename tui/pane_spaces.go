@@ -69,6 +69,9 @@ func (p *spacesPane) measure() {
 	}
 	p.label(max(want, least), max(min(want, wanted*2+1+locks), least))
 	room := p.width - p.memoryAt
+	if notes := len(" sem inherit"); pages*(p.pitch+1)+2+pages*2+notes <= room {
+		p.pitch++ // a space after the mark
+	}
 	p.locksAt = p.memoryAt + max(least-locks, min(pages*p.pitch+2, room-locks))
 	p.lockPitch = pitchFor(pages, 2, p.width-p.locksAt)
 	p.notesAt = p.locksAt + max(locks, pages*p.lockPitch) + 1

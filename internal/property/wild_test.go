@@ -48,6 +48,8 @@ func (g *game) wild(t reflect.Type, p *process, isFirst bool) reflect.Value {
 			v.Field(i).Set(g.wild(t.Field(i).Type, p, false))
 		}
 		return v
+	case reflect.Interface:
+		return reflect.ValueOf(g.view)
 	case reflect.Func:
 		return reflect.Zero(t)
 	}
@@ -74,7 +76,7 @@ func (g *game) callWildly(name string, method reflect.Value, p *process) (result
 		return method.CallSlice(args), true
 	}
 	results = method.Call(args)
-	if len(results) > 0 && results[0].Kind() == reflect.Func {
+	if len(results) > 0 && results[0].Type().CanSeq() && results[0].Kind() == reflect.Func {
 		for range results[0].Seq() {
 		}
 	}
