@@ -33,8 +33,7 @@ type decoder struct {
 
 	begun   bool // the place of a byte-order mark is past
 	afterCR bool // the last byte was CR, so an LF now ends no further line
-	sawUTF8 bool // some line was valid UTF-8 beyond ASCII
-	legacy  bool // the first line beyond ASCII was not: all are Windows-1252
+	legacy  bool // some line was not UTF-8
 }
 
 func (d *decoder) Read(p []byte) (int, error) {
@@ -107,29 +106,37 @@ func lastCharacter(data []byte) int {
 func (d *decoder) convert(lines []byte) {
 	if !d.begun {
 		d.begun = true
-		lines, d.sawUTF8 = bytes.CutPrefix(lines, byteOrderMark)
+		lines = bytes.TrimPrefix(lines, byteOrderMark)
 	}
 	lines = d.withLF(lines)
-	if isASCII(lines) {
+	if !d.legacy && utf8.Valid(lines) {
 		d.ready.Write(lines)
 		return
 	}
-	// Judging by the line, not the byte, keeps a Windows-1252 pair such as
-	// É” from passing for one UTF-8 character.
+	// Judging each line by itself keeps a stray byte from spoiling the rest.
 	for line := range bytes.Lines(lines) {
-		switch {
-		case isASCII(line):
+		if utf8.Valid(line) && !(d.legacy && isUTF8ByAccident(line)) {
 			d.ready.Write(line)
-		case !d.legacy && utf8.Valid(line):
-			d.sawUTF8 = true
-			d.ready.Write(line)
-		default:
-			d.legacy = !d.sawUTF8
-			for _, b := range line {
-				d.ready.WriteRune(charmap.Windows1252.DecodeByte(b))
-			}
+			continue
+		}
+		d.legacy = true
+		for _, b := range line {
+			d.ready.WriteRune(charmap.Windows1252.DecodeByte(b))
 		}
 	}
+}
+
+// isUTF8ByAccident reports whether all that a line has beyond ASCII reads in
+// Windows-1252 as a letter from Ä to ß and then a closing quote, an ellipsis or
+// a no-break space. Such a pair, as in CAFÉ’s, is also one UTF-8 character.
+func isUTF8ByAccident(line []byte) bool {
+	for _, b := range line {
+		letter, closing := 0xc4 <= b && b <= 0xdf, b == 0x92 || b == 0x94 || b == 0x85 || b == 0xa0
+		if b >= utf8.RuneSelf && !letter && !closing {
+			return false
+		}
+	}
+	return true
 }
 
 // withLF rewrites CRLF and CR as LF, in place.
@@ -147,13 +154,4 @@ func (d *decoder) withLF(lines []byte) []byte {
 		d.afterCR = b == '\r'
 	}
 	return out
-}
-
-func isASCII(data []byte) bool {
-	for _, b := range data {
-		if b >= utf8.RuneSelf {
-			return false
-		}
-	}
-	return true
 }

@@ -57,6 +57,7 @@ func TestDecodeEdges(t *testing.T) {
 		"\xff\xfe":                 "",
 		"a\r\r\n\nb":               "a\n\n\nb",
 		"é\n\xe9\né\n":             "é\né\né\n", // one pasted line does not spoil the rest
+		"\xe9\nà 頁\n":              "é\nà 頁\n",
 		"\xff\xfe\x3d\xd8\x00\xde": "😀",
 		long:                       long,
 	} {
