@@ -116,11 +116,12 @@ func names(flags []flag) string {
 
 func (p *page) flags(sys *view.System, verb string) {
 	p.section("FLAGS")
-	flags, longest := flagsOf(sys, verb), 0
+	flags, nameWidth, valueWidth := flagsOf(sys, verb), 0, 0
+	value := func(f flag) string { return fmt.Sprintf("%#x", sys.Constants[f.name]) }
 	for _, f := range flags {
-		longest = max(longest, len(f.name))
+		nameWidth, valueWidth = max(nameWidth, len(f.name)), max(valueWidth, len(value(f)))
 	}
 	for _, f := range flags {
-		p.item(indent, fmt.Sprintf("%-*s  %-#6x ", longest, f.name, sys.Constants[f.name]), f.meaning)
+		p.item(indent, fmt.Sprintf("%-*s  %-*s  ", nameWidth, f.name, valueWidth, value(f)), f.meaning)
 	}
 }

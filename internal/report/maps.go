@@ -104,12 +104,12 @@ func segmentType(m view.Mapping) string {
 
 // proc follows Linux's /proc/PID/maps. Device and inode numbers are the model's.
 func (s *space) proc() []string {
-	var lines []string
+	var t table
 	for _, m := range s.mappings {
 		device, path := "00:00", map[string]string{"bss": "[heap]", "stack": "[stack]"}[m.Kind]
 		switch {
 		case m.File != "":
-			device, path = "08:01", fileName(m.File, m.Unlinked)
+			device, path = either(strings.HasPrefix(m.File, "/dev/"), "00:06", "08:01"), fileName(m.File, m.Unlinked)
 		case m.Shared: // the kernel backs it with a hidden file
 			device, path = "00:01", "/dev/zero (deleted)"
 		case m.Class != "": // private memory from a device
@@ -118,9 +118,9 @@ func (s *space) proc() []string {
 			m.Offset = 0
 		}
 		fields := fmt.Sprintf("%08x-%08x %s%s %08x %s %d", m.Start, m.End, m.Prot, either(m.Shared, "s", "p"), m.Offset, device, m.FileID)
-		lines = append(lines, strings.TrimRight(fmt.Sprintf("%-48s ", fields)+join("  ", path, s.comment(m)), " "))
+		t.add(fmt.Sprintf("%-47s", fields), path, s.comment(m))
 	}
-	return lines
+	return t.lines()
 }
 
 // comment adds the user's name for a mapping to a listing that has no place for one.
