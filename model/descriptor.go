@@ -1,6 +1,9 @@
 package model
 
-import "example.com/pagelab/internal/rule"
+import (
+	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/view"
+)
 
 var (
 	ruleOpen = mechanism.Say("open", "open", rule.Model,
@@ -60,6 +63,14 @@ func (m *Machine) descriptor(p *process, fd int64) (*openFile, *outcome) {
 		return f, nil
 	}
 	return nil, notOpen(ruleBadDescriptor, p, fd)
+}
+
+func (in inspector) Descriptor(pid int, fd int64) view.Descriptor {
+	f := in.m.openFiles.Peek(uint64(in.m.observed(pid).fds.Get(uint64(fd))))
+	if f == nil {
+		return view.Descriptor{}
+	}
+	return view.Descriptor{Name: in.m.peekObject(f.object).name, FileID: int(f.object), Offset: f.offset}
 }
 
 func notOpen(r *rule.Rule, p *process, fd int64) *outcome {

@@ -72,11 +72,14 @@ var linux = &system{
 	munlockall: (*Machine).linuxMunlockall,
 	lockFuture: (*Machine).linuxLockHeap,
 	grants:     x86Grants,
+	lateExec:   true,
 }
 
 var (
 	linuxRules rule.Chapter
 
+	ruleLateExec = linuxRules.Say("linux-late-exec", "fetch", rule.Linux,
+		"On x86 the page table alone refuses a fetch from a readable page. So the page is brought in first, and beyond the end of a file that is SIGBUS.")
 	ruleLeftOut = linuxRules.Fail("linux-left-out", "mmap mprotect msync madvise mlockall", "EINVAL", rule.Model,
 		"The model refuses another system's flags, and those of Linux's own that it leaves out, such as MAP_HUGETLB, MADV_FREE and MCL_ONFAULT.")
 )

@@ -20,6 +20,10 @@ var (
 			"If no frame can be freed for a page, mlock fails. The range stays locked."),
 		ruleLockMoves: linuxRules.Say("linux-lock-moves", "mlock mlockall", rule.Linux,
 			"A lock belongs to the mapping, so when a write copies a locked page, the copy is locked."),
+		ruleLockGoes: linuxRules.Say("linux-lock-goes", "mlock mlockall munmap", rule.Linux,
+			"A lock goes with its mapping. Truncation takes a locked page away, but the mapping stays locked."),
+		ruleLockStays: linuxRules.Say("linux-lock-not-inherited", "mlock mlockall fork", rule.Linux,
+			"A child starts with no locks, and without MCL_FUTURE."),
 	}
 
 	ruleMlock = linuxRules.Say("linux-mlock", "mlock", rule.Linux,
@@ -78,13 +82,16 @@ func (m *Machine) populate(p *process, pc piece) *outcome {
 	if !m.allows(mp, protRead) {
 		return fail(ruleUnreachable, "%v is mapped %v.", at(m.addrOf(pc.Lo)), mp.prot)
 	}
-	write := !mp.shared && mp.prot&protWrite != 0
+	write, cause := !mp.shared && mp.prot&protWrite != 0, view.Advice
+	if mp.locking {
+		cause = view.Locking
+	}
 	for vpn := pc.Lo; vpn < pc.Hi; vpn++ {
 		if vpn-pc.Lo == uint64(m.config.Frames) {
 			return fail(ruleCannotLock, "%v do not fit in %v frames.", nPages(pc.Hi-pc.Lo), m.config.Frames)
 		}
 		m.pulse()
-		pg, bad := m.resolve(&demand{p, mp, vpn, view.Locking}, m.findForChange(mp, mp.index(vpn)), write)
+		pg, bad := m.resolve(&demand{p, mp, vpn, cause}, m.findForChange(mp, mp.index(vpn)), write)
 		if bad != nil && bad.rule == ruleNoMemory {
 			return bad.under(ruleCannotLock)
 		} else if bad != nil {
@@ -115,7 +122,7 @@ func (m *Machine) linuxMlock(p *process, addr, length uint64) *outcome {
 			more -= pc.Hi - pc.Lo
 		}
 	}
-	if early := cmp.Or(m.checkWrap(ruleWrapsInvalid, r), m.checkLockRoom(ruleLockLimit, p, more), unlessEmpty(r)); early != nil {
+	if early := cmp.Or(m.checkLockRoom(ruleLockLimit, p, more), m.checkWrap(ruleWrapsInvalid, r), unlessEmpty(r)); early != nil {
 		return early
 	}
 	part, hole := m.upToHole(p, r, "locked")

@@ -121,6 +121,12 @@ func (m *Machine) reference(p *process, addr, n uint64, access prot) (*mapping, 
 		m.sys.undefined(m, mp, addr, n, access)
 	}
 	if !m.allows(mp, access) {
+		if access == protExec && m.sys.lateExec && m.allows(mp, protRead) {
+			m.cite(ruleLateExec)
+			if _, bad := m.reach(p, mp, vpn, false); bad != nil {
+				return nil, nil, m.raised(p, bad, addr, access)
+			}
+		}
 		return nil, nil, m.forbidden(p, mp, addr, access)
 	}
 	pg, bad := m.reach(p, mp, vpn, access&protWrite != 0)

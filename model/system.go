@@ -37,6 +37,7 @@ type system struct {
 
 	// Optional hooks.
 	grants    func(prot) prot                                            // what the hardware allows under a protection
+	lateExec  bool                                                       // a fetch from a readable page brings it in before it is refused
 	undefined func(m *Machine, mp *mapping, addr, n uint64, access prot) // marks references that the manual leaves open
 	faultNote func(addr uint64, access prot) string
 }

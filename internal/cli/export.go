@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/kernel"
 	"example.com/pagelab/internal/source"
 	"example.com/pagelab/tui"
 )
@@ -19,6 +20,7 @@ type format struct {
 }
 
 var formats = []format{
+	{"c", "a C program that makes the real calls", kernel.Export},
 	{"html", "one web page that steps through it", func(w io.Writer, scenario source.Scenario, opts interp.Options) error {
 		return tui.WriteHTML(w, scenario.Name, scenario.Text, opts)
 	}},

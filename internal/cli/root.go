@@ -64,6 +64,7 @@ The exit status is 1 if a check fails, and 2 for a mistake.`,
 		compareCommand(),
 		testCommand(),
 		raceCommand(),
+		verifyCommand(),
 		exportCommand(),
 	)
 	addHelp(root)

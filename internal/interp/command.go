@@ -128,6 +128,7 @@ func (c *call) prepare() (err error) {
 		if c.values[i], err = c.in.eval(arg.Expr, c.pid); err != nil {
 			return err
 		}
+		c.step.Args[i] = c.num(i)
 	}
 	return nil
 }

@@ -135,6 +135,7 @@ func (c *call) source() model.Result {
 		return c.fail(cannotRead(arg, err))
 	}
 	rest := &sourced{by: c.stmt, parser: script.Parser{Grammar: grammar(), File: shown(c.stmt, arg.Text)}, text: all.String()}
+	c.step.Source = &Source{rest.parser.File, rest.text}
 	c.after = &frame{up: outer, pid: outer.pid, inner: outer.inner, folder: inner, file: rest}
 	if c.stmt.PID != nil {
 		c.after.pid = c.pid

@@ -100,7 +100,9 @@ func (c *call) mapWish(w wish, flags []string) model.Result {
 		w.length = max(w.length+size-1, w.length) &^ (size - 1) // what cannot be rounded up is too long anyway
 	}
 	c.step.Call = fmt.Sprintf("mmap(%s, %d, %s, %s, %d, %d)", cAddress(w.addr), w.length, strings.Join(w.prot, "|"), strings.Join(flags, "|"), w.fd, w.offset)
-	return c.m.Mmap(c.pid, w.addr, w.length, c.bits(w.prot...), c.bits(flags...), w.fd, w.offset)
+	prot, bits := c.bits(w.prot...), c.bits(flags...)
+	c.step.Args = [6]int64{int64(w.addr), int64(w.length), prot, bits, w.fd, w.offset}
+	return c.m.Mmap(c.pid, w.addr, w.length, prot, bits, w.fd, w.offset)
 }
 
 func (c *call) mapOpened(w wish, file string, flags []string) model.Result {

@@ -35,10 +35,15 @@ type Step struct {
 	Condition bool // it is the head of a block inside together, and no command
 	Trace     view.Trace
 	Refs      *RefString
+	Args      [6]int64 // the values of its arguments; for a short mmap, those of Call
+	Source    *Source  // what source has read
 
 	GaveArgument bool   // the result is an address that the command named
 	at           *frame // for Place
 }
+
+// A Source is the text of a file, with the name that its lines go by.
+type Source struct{ Name, Text string }
 
 const asideMark = "  |"
 

@@ -45,6 +45,8 @@ type Machine interface {
 	FrameUsers(frame, limit int) []Place
 	// Slots yields the swap slots in use, from a number upward.
 	Slots(from int) iter.Seq[Slot]
+	// Descriptor tells what a process has open; nothing, if it has no such descriptor.
+	Descriptor(pid int, fd int64) Descriptor
 	// Files yields the files and programs, the unlinked ones too.
 	Files() iter.Seq[File]
 	// FilePages yields the pages of a file that are cached or not all zero on disk.
@@ -227,6 +229,13 @@ type File struct {
 	MTime             int64
 	Cached, Opens     int
 	Program, Unlinked bool
+}
+
+// Descriptor describes an open file or device.
+type Descriptor struct {
+	Name   string
+	FileID int
+	Offset uint64
 }
 
 // FilePage sets a page's cached bytes against those on disk, both without trailing zeros.

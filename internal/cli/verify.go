@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/pagelab/internal/interp"
+	"example.com/pagelab/internal/kernel"
+	"example.com/pagelab/internal/source"
+	"example.com/pagelab/internal/text"
+)
+
+func verifyCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "verify SCENARIO...",
+		Short: "Compare the linux model with the running kernel",
+		Long: `Run each scenario on the linux model and, as a C program, on the running kernel.
+Each line agrees, differs (exit status 1), or is not compared, with the reason.
+It needs Linux and a C compiler (cc, or the one that CC names), and no root.`,
+		Example: `  pagelab verify linux-sigbus
+  pagelab verify mine.lab`,
+		Args:              someScenarios,
+		ValidArgsFunction: completeScenario,
+	}
+	opts := limitFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		host, err := kernel.FindHost()
+		if err != nil {
+			return err
+		}
+		con := newConsole(cmd)
+		defer con.close()
+		opts.Watch = con.watch
+
+		worst := succeeded
+		for _, arg := range args {
+			if len(args) > 1 {
+				fmt.Fprintf(con, "==> %s <==\n", text.Safe(arg))
+			}
+			outcome, stop := con.report(verify(con, host, arg, *opts))
+			if stop != nil {
+				return stop
+			}
+			worst = max(worst, outcome)
+		}
+		return worst.orNil()
+	}
+	return cmd
+}
+
+func verify(con *console, host *kernel.Host, arg string, opts interp.Options) error {
+	scenario, err := source.Load(arg)
+	if err != nil {
+		return err
+	}
+	counts := map[kernel.Verdict]int64{}
+	forLinux, missed := false, false
+	err = host.Verify(con.ctx, scenario, opts, func(f kernel.Finding) error {
+		counts[f.Verdict]++
+		if f.Stmt.Verb == "system" {
+			forLinux = len(f.Stmt.Args) > 0 && strings.EqualFold(f.Stmt.Args[0].Text, "linux")
+		}
+		_, err := fmt.Fprintf(con, "%4d  %-12v  %d> %s => %s\n", f.Stmt.Line, f.Verdict, f.PID, f.Command, verified(f))
+		if f.Missed && forLinux { // another system's expectations are not Linux's to meet
+			missed = true
+			fmt.Fprintln(con.stderr(), f.Miss())
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	fmt.Fprintf(con, "Linux %s: %s agreed, %s differed, %s not compared\n", text.Safe(host.Release),
+		text.Commas(counts[kernel.Agreed]), text.Commas(counts[kernel.Differs]), text.Commas(counts[kernel.NotCompared]))
+	if missed || counts[kernel.Differs] > 0 {
+		return errFailed
+	}
+	return nil
+}
+
+// verified gives the model's result, and what there is to say about the kernel's.
+func verified(f kernel.Finding) string {
+	result := f.Result.String()
+	switch {
+	case f.Verdict == kernel.Differs:
+		return result + " in the model, but " + f.Kernel + " on the kernel"
+	case f.Verdict == kernel.Agreed:
+		return result
+	case f.Kernel != "" && f.Kernel != result:
+		return result + "  (" + f.Why + "; here " + f.Kernel + ")"
+	}
+	return result + "  (" + f.Why + ")"
+}

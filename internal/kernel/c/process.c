@@ -1,0 +1,325 @@
+/* ---- The scenario's processes: the real calls ---- */
+
+static pid_t conductor;
+static word heap_start, heap_end;
+
+static void answer(enum kind kind, long value)
+{
+    box->kind = kind;
+    box->value = value;
+}
+
+/* Answers with what a system call returned. */
+static void returned(enum kind kind, long value)
+{
+    if (value == -1)
+        answer(FAILED, errno);
+    else
+        answer(kind, value);
+}
+
+static void map(word addr, word length, word prot, word flags, int fd, word offset)
+{
+    /* MAP_32BIT, MAP_ABOVE4G, MAP_GROWSDOWN, MAP_HUGETLB, MAP_SYNC; and MAP_DROPPABLE. */
+    int how = modelled(flags, flags & 0xc01c0 || (flags & 0xf) == 8);
+    int fixed = how & (MAP_FIXED | MAP_FIXED_NOREPLACE);
+    if (how & MAP_POPULATE && length < 1UL << 57)
+        spend(length);
+    void *where = fixed ? doomed(addr, length) : (void *)hint(addr, length);
+    void *got = mmap(where, length, modelled(prot, 0), how, fd, offset);
+    if (got != MAP_FAILED && is_own((word)got, length)) {
+        munmap(got, length);
+        refuse("the kernel put it next to this program's own memory");
+    }
+    returned(ADDRESS, (long)got);
+}
+
+/* The short mmap with file=. */
+static void map_named(word addr, word length, word prot, word flags, word file, word offset)
+{
+    int writes = flags & MAP_SHARED && prot & PROT_WRITE;
+    if ((borrowed = open(path(file), writes ? O_RDWR : O_RDONLY)) < 0)
+        answer(FAILED, errno);
+    else
+        map(addr, length, prot, flags, borrowed, offset);
+    give_back();
+}
+
+static void advise(word addr, word length, word advice)
+{
+    int known = advice == MADV_DONTFORK || advice == MADV_DOFORK || advice == MADV_WIPEONFORK || advice == MADV_KEEPONFORK;
+    int how = modelled(advice, !known && ((advice >= 8 && advice <= 25) || (advice >= 100 && advice <= 103)));
+    void *start = range(addr, length);
+    if (how == MADV_WILLNEED && addr + length >= addr)
+        spend(reach(addr, length));
+    returned(NUMBER, madvise(start, length, how));
+}
+
+static void in_core(word addr, word length)
+{
+    if (end_of(addr, length) <= 1UL << 57 && reach(addr, length) > MAX_BYTES * PAGE)
+        refuse("the result would be too long");
+    returned(BITMAP, mincore(from(addr), length, (unsigned char *)box->data));
+    box->length = round_up(length) / PAGE;
+}
+
+static int is_resident(void *page)
+{
+    unsigned char vec;
+    return mincore(page, PAGE, &vec) == 0 && vec & 1;
+}
+
+/* MS_INVALIDATE does nothing, except to fail on a locked page. */
+static int is_locked(void *page) { return msync(page, PAGE, MS_INVALIDATE) < 0 && errno == EBUSY; }
+
+static void probe(word addr, word length, int (*test)(void *))
+{
+    if (length > (MAX_BYTES - 1) * PAGE || addr + length < addr)
+        refuse("the result would be too long");
+    range(addr, length);
+    box->length = length ? round_up(addr % PAGE + length) / PAGE : 0;
+    for (word i = 0; i < box->length; i++)
+        box->data[i] = test((char *)(addr & -PAGE) + i * PAGE);
+    answer(BITMAP, 0);
+}
+
+static void list_mappings(void)
+{
+    struct range m;
+    box->length = 0;
+    for (struct reader *r = begin("/proc/self/maps"); next_mapping(r, &m);)
+        if (!is_own(m.lo, 1) && box->length + 2 * sizeof r->line < MAX_BYTES)
+            box->length += sprintf(box->data + box->length, "    %s\n", r->line);
+    answer(OK, 0);
+}
+
+/* References go byte by byte, upward, so that a fault keeps what came before it. */
+static void copy(volatile char *to, const volatile char *source, word length)
+{
+    if (length > MAX_BYTES)
+        refuse("the result would be too long");
+    spend(length);
+    for (word i = 0; i < length; i++)
+        to[i] = source[i];
+}
+
+/* A write is one instruction, lest a read fault the page in first. */
+static void touch(word addr, int writes)
+{
+    volatile char *byte = from(addr);
+    if (writes)
+        __atomic_fetch_or(byte, 0, __ATOMIC_SEQ_CST);
+    else
+        (void)*byte;
+}
+
+static void touch_range(word addr, word length, int writes)
+{
+    spend(reach(addr, length));
+    for (word done = 0; done < length; done += PAGE - (addr + done) % PAGE)
+        touch(addr + done, writes);
+    answer(OK, 0);
+}
+
+/* The data has a page number and a w or an r for each reference. */
+static void play_references(word addr)
+{
+    struct rusage before, after;
+    getrusage(RUSAGE_SELF, &before);
+    for (char *next = box->data; next < box->data + box->length; next++) {
+        word page = strtoul(next, &next, 10);
+        spend(PAGE);
+        touch(page > ~addr / PAGE ? -1UL : addr + page * PAGE, *next == 'w');
+    }
+    getrusage(RUSAGE_SELF, &after);
+    answer(NUMBER, after.ru_minflt + after.ru_majflt - before.ru_minflt - before.ru_majflt);
+}
+
+static void test_and_set(word addr)
+{
+    int32_t old, one = 1;
+    touch(addr, 1);
+    touch(addr + 3, 1);
+    copy((char *)&old, from(addr), 4);
+    if (old == 0)
+        copy(from(addr), (char *)&one, 4);
+    answer(NUMBER, old ? -1 : 0);
+}
+
+/* A scenario's bytes must never run. So this jumps only where the kernel says
+ * that it may not; where it may, a read brings the page in instead. */
+static void fetch(word addr)
+{
+    int runs = 0, readable = 0;
+    struct range m;
+    from(addr);
+    for (struct reader *r = begin("/proc/self/maps"); next_mapping(r, &m);)
+        if (m.lo <= addr && addr < m.hi) {
+            readable = m.rights[0] == 'r' || m.rights[1] == 'w';
+            runs = m.rights[2] == 'x';
+        }
+    if (!runs)
+        ((void (*)(void))addr)();
+    if (!readable)
+        refuse("only running the scenario's bytes could tell");
+    touch_range(addr, 1, 0);
+}
+
+static void open_file(word file, word flags)
+{
+    int fd = open(path(file), modelled(flags, flags & ~(word)(O_ACCMODE | O_CREAT | O_TRUNC) ? 1 : 0), 0600);
+    if (fd > MAX_DESCRIPTOR) {
+        close(fd);
+        refuse("it would pass the limit of 1,000 descriptors");
+    }
+    returned(NUMBER, fd);
+}
+
+static void read_at(int fd, word length, word offset)
+{
+    if (length > MAX_BYTES)
+        refuse("the result would be too long");
+    spend(length);
+    box->length = pread(fd, box->data, length, offset);
+    returned(STRING, box->length);
+}
+
+/* The real sbrk would move this program's own heap. */
+static void move_break(word increment)
+{
+    word old = round_up(heap_end), end = heap_end + increment, new = round_up(end);
+    int failed = end < heap_start || end > STACK_START;
+    if (!failed && new > old)
+        failed = mmap(range(old, new - old), new - old, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0) == MAP_FAILED;
+    if (!failed && new < old)
+        munmap(range(new, old - new), old - new);
+    answer(failed ? FAILED : ADDRESS, failed ? ENOMEM : heap_end);
+    if (!failed)
+        heap_end = end;
+}
+
+static void caught(int signal)
+{
+    answer(FAULT, signal);
+    siglongjmp(next_request, 1);
+}
+
+static void catch_faults(void)
+{
+    struct sigaction action = {.sa_handler = caught, .sa_flags = SA_NODEFER};
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGBUS, &action, NULL);
+    answer(OK, 0);
+}
+
+static void die_with_conductor(void)
+{
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != conductor)
+        _exit(2);
+}
+
+/* This is fork, except that the child too is the conductor's, which can then
+ * see how it ends. The parent answers for both; only it gets a true result. */
+static int fork_sibling(void)
+{
+    spend(page_table_size());
+    long pid = syscall(SYS_clone, CLONE_PARENT | SIGCHLD, 0, 0, 0, 0);
+    if (pid == 0)
+        die_with_conductor();
+    else
+        returned(NUMBER, pid);
+    return pid != 0;
+}
+
+/* Returns whether this process is the one to answer. */
+static int perform(enum op op, const word *a)
+{
+    int32_t value = a[1];
+    switch (op) {
+    case MMAP:        map(a[0], a[1], a[2], a[3], descriptor(a[4]), a[5]); break;
+    case MAP_NAMED:   map_named(a[0], a[1], a[2], a[3], a[4], a[5]); break;
+    case MUNMAP:      returned(NUMBER, munmap(doomed(a[0], a[1]), a[1])); break;
+    case MPROTECT:    returned(NUMBER, mprotect(from(a[0]), a[1], modelled(a[2], (a[2] >> 24 & 3) % 3))); break;
+    case MSYNC:       returned(NUMBER, msync(range(a[0], a[1]), a[1], modelled(a[2], 0))); break;
+    case MADVISE:     advise(a[0], a[1], a[2]); break;
+    case MINCORE:     in_core(a[0], a[1]); break;
+    case MLOCK:       returned(NUMBER, mlock(from(a[0]), a[1])); break;
+    case MUNLOCK:     returned(NUMBER, munlock(from(a[0]), a[1])); break;
+    case MLOCKALL:    returned(NUMBER, mlockall(modelled(a[0], a[0] > 4 && a[0] < 8))); break;
+    case MUNLOCKALL:  returned(NUMBER, munlockall()); break;
+    case GETPAGESIZE: answer(NUMBER, getpagesize()); break;
+
+    case LOAD:        copy(box->data, from(a[0]), box->length = a[1]); answer(STRING, 0); break;
+    case STORE:       copy(from(a[0]), box->data, box->length); answer(OK, 0); break;
+    case LOADW:       copy((char *)&value, from(a[0]), 4); answer(NUMBER, value); break;
+    case STOREW:      copy(from(a[0]), (char *)&value, 4); answer(OK, 0); break;
+    case FETCH:       fetch(a[0]); break;
+    case TOUCH:       touch_range(a[0], a[1], a[2]); break;
+    case REFS:        play_references(a[0]); break;
+    case TAS:         test_and_set(a[0]); break;
+
+    case OPEN:        open_file(a[0], a[1]); break;
+    case CLOSE:       returned(NUMBER, close(descriptor(a[0]))); break;
+    case UNLINK:      if (a[0] != NO_NAME && a[0] < FIRST_FILE)
+                          refuse("the host's devices stay");
+                      returned(NUMBER, unlink(path(a[0]))); break;
+    case PREAD:       read_at(descriptor(a[0]), a[1], a[2]); break;
+    case PWRITE:      spend(box->length); returned(NUMBER, pwrite(descriptor(a[0]), box->data, box->length, a[2])); break;
+    case READ:        spend(reach(a[1], a[2])); returned(NUMBER, read(descriptor(a[0]), from(a[1]), a[2])); break;
+    case WRITE:       spend(reach(a[1], a[2])); returned(NUMBER, write(descriptor(a[0]), from(a[1]), a[2])); break;
+    case LSEEK:       returned(NUMBER, lseek(descriptor(a[0]), a[1], SEEK_SET)); break;
+    case FTRUNCATE:   returned(NUMBER, ftruncate(descriptor(a[0]), a[1])); break;
+    case FSYNC:       returned(NUMBER, fsync(descriptor(a[0]))); break;
+
+    case FORK:        return fork_sibling();
+    case EXEC:        returned(OK, execl("/proc/self/exe", "scenario", "--process", (char *)NULL)); break;
+    case EXIT:        _exit(0);
+    case CATCH:       catch_faults(); break;
+    case SBRK:        move_break(a[0]); break;
+
+    case RESIDENT:    probe(a[0], a[1], is_resident); break;
+    case LOCKED:      probe(a[0], a[1], is_locked); break;
+    case MAPS:        list_mappings(); break;
+    }
+    return 1;
+}
+
+/* Where this program itself is in the way, a segment gets no stand-in, and references to it are refused. */
+static word stand_in(word addr, word length, int prot, int fd, word offset)
+{
+    if (length > 0 && !is_own(addr, length))
+        mmap((void *)addr, length, prot, MAP_PRIVATE | MAP_FIXED_NOREPLACE | (fd < 0 ? MAP_ANONYMOUS : 0), fd, offset);
+    return addr + length;
+}
+
+static void load_image(struct image image)
+{
+    int fd = open(path(image.file), O_RDONLY), rw = PROT_READ | PROT_WRITE;
+    word data = stand_in(TEXT_START, image.text, PROT_READ | PROT_EXEC, fd, 0);
+    heap_start = stand_in(data, image.data, rw, fd, image.text);
+    heap_end = stand_in(heap_start, image.bss, rw, -1, 0);
+    stand_in(STACK_START, 4 * PAGE, rw, -1, 0);
+    close(fd);
+}
+
+/* The life of a process from spawn or exec on. */
+static _Noreturn void serve(void)
+{
+    die_with_conductor();
+    drop_privileges();
+    prctl(PR_SET_DUMPABLE, 0); /* faults leave no core files */
+    prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0);
+    note_own_memory();
+    load_image(box->image);
+    answer(OK, 0);
+    sigsetjmp(next_request, 0); /* a refusal or a caught fault comes back here, with its answer */
+    for (;;) {
+        kill(conductor, SIGUSR1);
+        do {
+            while (await().si_pid != conductor)
+                continue;
+        } while (!perform(box->op, box->arg));
+    }
+}

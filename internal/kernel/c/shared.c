@@ -1,0 +1,88 @@
+/* ---- What all processes share ----
+ *
+ * One process, the conductor, follows the scenario. It has a child for each of
+ * the scenario's processes, and wakes one at a time to make one call. */
+
+#ifndef MAX_SECONDS
+#define MAX_SECONDS 60
+#endif
+#define MAX_LINES 1000000
+#define MAX_LIVE 64        /* processes at a time */
+#define MAX_PROCESSES 4096 /* in all */
+#define MAX_NAMES 1024     /* of files and programs */
+#define MAX_DESCRIPTOR 1000
+#define MAX_BYTES (1UL << 20)    /* in one argument or result */
+#define MAX_LOCKED (8UL << 20)   /* by one process */
+#define MAX_SPENT (512UL << 20)  /* memory and disk, over the whole scenario */
+
+/* Where pagelab puts a program. A process maps stand-ins for those segments,
+ * so that no scenario ever has to touch this program's own. */
+#define TEXT_START 0x400000UL
+#define STACK_START (0x7ffffffff000UL - 4 * PAGE)
+
+struct image { word file, text, data, bss; };
+
+/* Files are numbered: no name from the scenario ever reaches the kernel. */
+enum { NO_NAME, DEV_ZERO, DEV_TTY, DEV_FB, FIRST_FILE };
+
+static struct mailbox {
+    enum op op;
+    word arg[6];
+    struct image image;
+    enum kind kind;
+    long value;
+    word length; /* of data */
+    word spent;
+    char data[MAX_BYTES];
+} *box;
+
+static void open_mailbox(void)
+{
+    int fd = open("mailbox", O_RDWR | O_CREAT, 0600);
+    box = MAP_FAILED;
+    if (fd >= 0 && ftruncate(fd, sizeof *box) == 0)
+        box = mmap(NULL, sizeof *box, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
+    close(fd);
+}
+
+/* path is safe in a signal handler. A harmless device stands in for the
+ * terminal and the screen, which keeps later descriptors' numbers right. */
+static const char *path(word file)
+{
+    static const char *const fixed[] = {"", "/dev/zero", "/dev/null", "/dev/null"};
+    static char name[] = "file-0000";
+    if (file < FIRST_FILE)
+        return fixed[file];
+    for (int i = 8; i > 4; i--, file /= 10)
+        name[i] = '0' + file % 10;
+    return name;
+}
+
+static word round_up(word length) { return (length + PAGE - 1) & -PAGE; }
+
+static sigset_t wakeups(void)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGUSR1);
+    sigaddset(&set, SIGCHLD);
+    return set;
+}
+
+static siginfo_t await(void)
+{
+    sigset_t set = wakeups();
+    siginfo_t info;
+    while (sigwaitinfo(&set, &info) < 0)
+        continue;
+    return info;
+}
+
+/* Root gets the same answers as anybody, and can do no more harm. */
+static void drop_privileges(void)
+{
+    struct __user_cap_header_struct header = {_LINUX_CAPABILITY_VERSION_3, 0};
+    struct __user_cap_data_struct none[2] = {{0}};
+    prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0);
+    syscall(SYS_capset, &header, none);
+}
