@@ -17,7 +17,7 @@ func TestBoardShowsSharingAndTheCopy(t *testing.T) {
 
 func TestBoardTellsOwnLockFromAnothers(t *testing.T) {
 	d := newDesk(t, "a = mmap 2p shared\nfork\n2: mlock a 1p")
-	d.showsAt(120, 31, "R0*. O*-", "R0*. L*-", "L locked", "O other's lock")
+	d.showsAt(120, 31, "R0* . O*-", "R0* . L*-", "L locked", "O other's lock")
 	d.enter("press look").shows("locked here").enter("press UP").shows("of process 1", "not: locked here")
 }
 
