@@ -6,6 +6,7 @@ package golden
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/script"
 	"example.com/pagelab/internal/source"
+	"example.com/pagelab/internal/text"
 )
 
 // Options adjust Check. The zero value compares, on the scenario's own system.
@@ -122,11 +124,14 @@ func read(path string) (string, error) {
 		return "", err
 	}
 	defer stream.Close()
-	want, err := stream.Text()
-	if want != "" && !strings.HasSuffix(want, "\n") {
-		want += "\n"
+	want, err := io.ReadAll(text.Decode(stream))
+	if err != nil {
+		return "", source.Unreadable(path, err)
 	}
-	return interp.WithoutAsides(want), err
+	if len(want) > 0 && want[len(want)-1] != '\n' {
+		want = append(want, '\n')
+	}
+	return interp.WithoutAsides(string(want)), nil
 }
 
 // open refuses a pipe or device, which in a student's folder could hang the run.

@@ -68,22 +68,22 @@ func testScenarios(cmd *cobra.Command, files []string, opts golden.Options) erro
 	worst, tally := succeeded, map[string]int64{}
 	for _, file := range files {
 		report, err := golden.Check(file, opts)
-		outcome, stop := con.report(err)
-		if stop != nil {
-			return stop
-		}
-		if len(report.Problems) > 0 {
-			outcome = max(outcome, errFailed)
+		if con.ctx.Err() != nil {
+			return con.ctx.Err()
 		}
 		label, counted := "ok", "passed"
-		if outcome != succeeded {
-			label, counted = "FAIL", "failed"
+		if err != nil || len(report.Problems) > 0 {
+			label, counted, worst = "FAIL", "failed", max(worst, errFailed)
 		} else if report.Updated {
 			label, counted = "updated", "updated"
 		}
 		fmt.Fprintf(con, "%-7s %s\n", label, text.Safe(file))
 		for _, problem := range report.Problems {
 			fmt.Fprintln(con, problem)
+		}
+		outcome, stop := con.report(err)
+		if stop != nil {
+			return stop
 		}
 		tally[counted]++
 		worst = max(worst, outcome)

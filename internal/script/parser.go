@@ -100,29 +100,38 @@ func (p *Parser) nest(stmt *Stmt) (*Stmt, *Mistake) {
 func (g *Grammar) Statements(file string, r io.Reader) iter.Seq2[*Stmt, error] {
 	return func(yield func(*Stmt, error) bool) {
 		p := Parser{Grammar: g, File: file}
-		lines := bufio.NewScanner(text.Decode(limit(r)))
-		lines.Buffer(nil, MaxLine+2)
-		for lines.Scan() && lines.Err() == nil { // a failed read leaves half a line
-			stmt, err := p.Feed(lines.Text())
+		for line, err := range Lines(file, r) {
+			var stmt *Stmt
+			if err == nil {
+				stmt, err = p.Feed(line)
+			}
 			if (stmt != nil || err != nil) && !yield(stmt, err) || err != nil {
 				return
 			}
 		}
-		if err := p.finish(lines.Err()); err != nil {
+		if err := p.End(); err != nil {
 			yield(nil, err)
 		}
 	}
 }
 
-func (p *Parser) finish(readErr error) error {
-	next := Pos{p.File, p.line + 1, 1}
-	switch {
-	case errors.Is(readErr, bufio.ErrTooLong):
-		return tooLong(next)
-	case readErr != nil:
-		return next.Mistake("%v", readErr)
+// Lines decodes a file as it arrives, within the limits. It ends after an error.
+func Lines(file string, r io.Reader) iter.Seq2[string, error] {
+	return func(yield func(string, error) bool) {
+		lines := bufio.NewScanner(text.Decode(limit(r)))
+		lines.Buffer(nil, MaxLine+2)
+		next := Pos{file, 1, 1}
+		for ; lines.Scan() && lines.Err() == nil; next.Line++ { // a failed read leaves half a line
+			if !yield(lines.Text(), nil) {
+				return
+			}
+		}
+		if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
+			yield("", tooLong(next))
+		} else if err != nil {
+			yield("", next.Mistake("%v", err))
+		}
 	}
-	return p.End()
 }
 
 // End returns the mistake, if it is one, of having no more lines.

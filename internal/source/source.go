@@ -38,21 +38,15 @@ func Load(arg string) (Scenario, error) {
 		return Scenario{}, err
 	}
 	defer stream.Close()
-	all, err := stream.Text()
-	return Scenario{stream.Name, stream.Dir, all}, err
-}
-
-// Text reads and decodes the whole stream.
-func (s *Stream) Text() (string, error) {
-	limited := &io.LimitedReader{R: s, N: script.MaxFile + 1}
 	var all strings.Builder
-	if _, err := io.Copy(&all, text.Decode(limited)); err != nil {
-		return "", Unreadable(s.Name, err)
+	for line, err := range script.Lines(stream.Name, stream) {
+		if err != nil {
+			return Scenario{}, err
+		}
+		all.WriteString(line)
+		all.WriteByte('\n')
 	}
-	if limited.N == 0 {
-		return "", Unreadable(s.Name, script.ErrTooBig)
-	}
-	return all.String(), nil
+	return Scenario{stream.Name, stream.Dir, all.String()}, nil
 }
 
 // Open takes arg as "-" for standard input, else as a file, else as the name
