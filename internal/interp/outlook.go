@@ -110,6 +110,7 @@ func (r *relevance) outlookFrom(at *frame) *outlook {
 		switch {
 		case f.file != nil:
 			o.everything = o.everything || strings.TrimSpace(f.file.text) != ""
+			clear(assigned) // a quit may leave the file early
 		case f.block == nil:
 		case f.block.Verb == script.While:
 			o.line(f.block, assigned)

@@ -127,3 +127,40 @@ func TestVerdictEqualsThatOfEveryOrder(t *testing.T) {
 		t.Errorf("the blocks are too much alike: %v", verdicts)
 	}
 }
+
+// randomSpins has two processes that wait for each other in loops, with values from 0 to 2.
+func randomSpins(r *rand.Rand) string {
+	pick := func(words ...string) string { return words[r.IntN(len(words))] }
+	command := func() string {
+		return pick("storew a "+pick("0", "1", "x", "y"), pick("x", "y", "z")+" = "+pick("loadw a", "loadw a", "(x+1) & 1", "y", "z", "2")) + "\n"
+	}
+	text := setup + "x = 0\ny = 1\nz = 0\ntogether\n"
+	for range 5 {
+		if text += pick("1: ", "2: "); r.IntN(3) == 0 {
+			text += "while " + pick("x", "y", "x != y") + "\n" + command() + command() + "end\n"
+		} else {
+			text += command()
+		}
+	}
+	return text + "end\n" + pick("", "print z < 2 => true\n", "loadw a => 0\n")
+}
+
+// Endless loops have no list of orders to compare with. But a source that lies
+// ahead, even one that never runs, keeps every variable and count in the states.
+func TestLeavingVariablesOutChangesNoVerdict(t *testing.T) {
+	verdicts, merged := map[Kind]int{}, 0
+	for seed := range uint64(*blocks) {
+		text := randomSpins(rand.New(rand.NewPCG(seed, 1)))
+		got, want := searchAll(t, text), searchAll(t, text+"if 0\nsource never.lab\nend\n")
+		if got.kind() != want.kind() || got.kind() == Missed && got.Failure.Steps != want.Failure.Steps {
+			t.Fatalf("seed %d: got %+v, want %+v\n%s", seed, got.Failure, want.Failure, text)
+		}
+		if verdicts[got.kind()]++; got.Failure != nil {
+			checkSaved(t, got.Failure)
+		}
+		merged += want.States - got.States
+	}
+	if t.Log(verdicts); verdicts[passes] == 0 || verdicts[Missed] == 0 || verdicts[Spinning] == 0 || merged <= 0 {
+		t.Errorf("the blocks are too much alike: %v, %d states merged", verdicts, merged)
+	}
+}

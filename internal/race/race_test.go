@@ -3,6 +3,7 @@ package race
 import (
 	"errors"
 	"fmt"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -103,6 +104,20 @@ func TestBuiltInScenarios(t *testing.T) {
 			t.Errorf("%s: got %+v, want %+v", info.Name, f, want)
 		default:
 			checkSaved(t, f)
+		}
+	}
+}
+
+func TestCases(t *testing.T) {
+	for name, want := range map[string]Kind{"race-lost-update": Missed, "race-deadlock": Blocked, "race-safe": passes} {
+		text, err := os.ReadFile("../../model/testdata/" + name + ".lab")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if result := searchAll(t, string(text)); result.kind() != want {
+			t.Errorf("%s: %+v", name, result.Failure)
+		} else if want != passes {
+			checkSaved(t, result.Failure)
 		}
 	}
 }

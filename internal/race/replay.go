@@ -32,7 +32,7 @@ type replayer struct {
 	updates updates
 	before  *interp.Interp // the latest choice
 	latest  *interp.Step
-	outside bool             // the latest step was in no block
+	outside bool // the latest step was in no block
 }
 
 // A loopTest is where a process has tested the condition of a while.
