@@ -37,6 +37,8 @@ type ioQuirks struct {
 	// These may settle a call before the common code does.
 	transfer func(m *Machine, f *openFile, addr, length uint64, access prot) *outcome
 	seek     func(f *openFile) *outcome
+
+	badWrite func(m *Machine, f *openFile) // what is left of a write whose first byte faulted
 }
 
 // Pread reads from a file. The result is the bytes; more than 1,048,576 are EINVAL.
@@ -99,7 +101,8 @@ func (m *Machine) Write(pid int, fd int64, addr, length uint64) Result {
 // throughBuffer runs a read or write, whose copy may fault.
 func (m *Machine) throughBuffer(pid int, fd int64, addr, length uint64, access prot, transfer func(*process, *openFile) (uint64, *outcome)) Result {
 	return m.as(pid, func(p *process) *outcome {
-		return m.atomically(p, func(p *process) *outcome {
+		faulted := false
+		o := m.atomically(p, func(p *process) *outcome {
 			f, bad := m.opened(p, fd, access)
 			if bad == nil && m.sys.io.transfer != nil {
 				bad = m.sys.io.transfer(m, f, addr, length, access)
@@ -115,6 +118,7 @@ func (m *Machine) throughBuffer(pid int, fd int64, addr, length uint64, access p
 				return fault
 			}
 			if fault != nil && (moved == 0 || !m.sys.io.partial) {
+				faulted = true
 				return fault.under(ruleBadBuffer)
 			}
 			if fault != nil {
@@ -127,6 +131,10 @@ func (m *Machine) throughBuffer(pid int, fd int64, addr, length uint64, access p
 			}
 			return m.transferred(f, "written to", f.offset-moved, moved)
 		})
+		if faulted && access == protWrite && m.sys.io.badWrite != nil {
+			m.sys.io.badWrite(m, m.lookup(m.process(pid), fd))
+		}
+		return o
 	})
 }
 

@@ -49,7 +49,7 @@ var linux = &system{
 	io:       linuxIO,
 	chapters: []*rule.Chapter{&linuxRules},
 	instead: merged(coherentVersions, linuxMmapVersions, linuxRangeVersions, linuxLockVersions, linuxIOVersions,
-		confirmed(ruleUnmapped, ruleBeyondFile, ruleCopy, ruleUnlink, ruleNoFile, ruleBadTruncate),
+		confirmed(ruleUnmapped, ruleBeyondFile, ruleCopy, ruleUnlink, ruleUnlinkKeepsLock, ruleNoFile, ruleBadTruncate),
 		map[*rule.Rule]*rule.Rule{
 			ruleForbidden: linuxRules.Fail("linux-forbidden", referenceVerbs+" mprotect", "SIGSEGV", rule.Linux,
 				"An access that a page's protection does not name is a fault, except that x86 lets any writable page be read. PROT_EXEC alone forbids reading only on a processor with protection keys, as the model's is."),

@@ -10,6 +10,7 @@ var linuxIO = ioQuirks{
 	partial:     true,
 	transfer:    (*Machine).linuxTransfer,
 	seek:        linuxSeek,
+	badWrite:    (*Machine).linuxBadWrite,
 }
 
 var (
@@ -22,6 +23,8 @@ var (
 			"Of open's flags the model has only the access modes, O_CREAT and O_TRUNC. As on Linux, O_WRONLY|O_RDWR allows neither reading nor writing."),
 	})
 
+	ruleFailedWriteGrows = linuxRules.Say("linux-failed-write-grows", "write", rule.Linux,
+		"In Linux 6.18 on ext4 and tmpfs, a write beyond the end extends the file up to its offset even if the first byte faults.")
 	ruleZeroDevice = linuxRules.Say("linux-zero-device", "write lseek", rule.Linux,
 		"/dev/zero is always at offset 0, and takes a write without looking at the buffer.")
 )
@@ -35,6 +38,13 @@ func (m *Machine) linuxTransfer(f *openFile, addr, length uint64, access prot) *
 		return done(ruleZeroDevice, "/dev/zero swallowed %v bytes.", n).giving(Number, int64(n))
 	}
 	return nil
+}
+
+func (m *Machine) linuxBadWrite(f *openFile) {
+	if !f.object.isDevice() && f.offset > m.peekObject(f.object).size {
+		m.cite(ruleFailedWriteGrows)
+		m.resize(f.object, f.offset)
+	}
 }
 
 func linuxSeek(f *openFile) *outcome {

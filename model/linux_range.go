@@ -26,7 +26,8 @@ var (
 			"mprotect stops at a shared mapping whose descriptor did not allow writing. What it did before that stays done."),
 		ruleBadAdvice: linuxRules.Fail("linux-bad-advice", "madvise", "EINVAL", rule.Linux,
 			"The advice must be one that Linux defines."),
-		ruleNextVictim: nil,
+		ruleNextVictim: linuxRules.Say("linux-left-behind", "madvise", rule.Model,
+			"Pages that MADV_SEQUENTIAL has left behind are evicted first, unless they are used again."),
 	})
 
 	ruleEmptyRange = linuxRules.Say("linux-empty-range", rangeVerbs+" mlock munlock", rule.Linux,

@@ -44,7 +44,7 @@ func TestDifferential(t *testing.T) {
 	t.Parallel()
 	host := hostOrSkip(t)
 	total := tally{map[Verdict]int{}, map[string]int{}, map[string]bool{}}
-	for done := uint64(0); done < *scenarioCount && !t.Failed(); done += batchSize {
+	for done := uint64(0); done < *scenarioCount && total.verdicts[Differs] < 10; done += batchSize {
 		playBatch(t, host, *firstSeed+done, min(batchSize, *scenarioCount-done), &total)
 	}
 

@@ -10,14 +10,33 @@ import (
 	"example.com/pagelab/model"
 )
 
+// Linux's numbers.
 const (
-	protWrite, protExec               = 2, 4
-	mapFixed, mapNoReplace, mapNoSwap = 0x10, 0x100000, 0x4000
-	mapShared, mapAnonymous, mapType  = 1, 0x20, 0xf
-	hugePage, largeMapping, largeFile = 2 << 20, 1 << 30, 1 << 41
-	addressed                         = "munmap mprotect msync madvise mincore mlock munlock resident locked load store loadw storew fetch touch refs tas"
-	withDescriptor                    = "close pread pwrite read write lseek ftruncate fsync"
-	refusedWherever                   = "linux-aligned linux-empty-range linux-wraps linux-wraps-invalid linux-bad-prot linux-bad-advice linux-msync-flags linux-flags linux-mmap-empty linux-mmap-descriptor"
+	protWrite, protExec                   = 2, 4
+	mapShared, mapAnonymous, mapNoReserve = 1, 0x20, 0x4000
+	mapExactly                            = 0x10 | 0x100000 // MAP_FIXED or MAP_FIXED_NOREPLACE
+)
+
+// From these sizes on, hosts differ in where they put a mapping, in whether they allow it, and in whether they allow a file.
+const hugePage, largeMapping, largeFile = 2 << 20, 1 << 30, 1 << 41
+
+// Groups of verbs.
+const (
+	addressed      = "munmap mprotect msync madvise mincore mlock munlock resident locked load store loadw storew fetch touch refs tas"
+	withDescriptor = "close pread pwrite read write lseek ftruncate fsync"
+)
+
+// Groups of the model's rules.
+const (
+	refusedWherever = "linux-aligned linux-empty-range linux-wraps linux-wraps-invalid linux-bad-prot linux-bad-advice " +
+		"linux-msync-flags linux-flags linux-mmap-empty linux-mmap-descriptor"
+	flagsLeftOut = "linux-left-out linux-open-flags"
+	lockLimits   = "linux-lock-limit linux-map-lock-limit"
+	outOfMemory  = "out-of-memory linux-lock-no-frames linux-populate-full"
+	ownLimits    = "mapping-limit process-limit descriptor-limit"
+	badBuffer    = "linux-bad-buffer"
+	failedWrite  = "linux-failed-write-grows"
+	keptDevice   = "device-name"
 )
 
 // examine returns the first way in which a line depends on the host, or nil.
@@ -79,17 +98,19 @@ func (d *dependence) modelsOwn(l *line) *doubt {
 	switch {
 	case among(l.verb, "system file program use catch source quit maps") && l.Result.Kind != model.Skipped:
 		return &doubt{why: either(l.verb == "maps", "a real process has other mappings too", "it only sets the scene")}
-	case l.cites("linux-left-out linux-open-flags"):
+	case l.cites(flagsLeftOut):
 		return &doubt{why: "the model leaves that flag out"}
-	case l.cites("device-name"):
+	case l.cites(keptDevice):
 		return &doubt{why: "the host's devices stay"}
-	case l.cites("linux-lock-limit") && l.verb == "mlock" && uint64(l.Args[1]) > ^uint64(l.Args[0]):
+	case l.cites(lockLimits) && l.verb == "mlock" && uint64(l.Args[1]) > ^uint64(l.Args[0]):
 		return &doubt{why: lockLimitDoubt} // without a limit it would fail too, since it wraps around
-	case l.cites("linux-lock-limit linux-map-lock-limit"):
+	case l.cites(lockLimits):
 		return l.doubting(lockLimitDoubt)
-	case l.cites("out-of-memory linux-lock-no-frames linux-populate-full"):
+	case l.cites(outOfMemory):
 		return &doubt{why: "the model has run out of memory", scope: theRest}
-	case l.cites("mapping-limit process-limit descriptor-limit answer-limit"):
+	case l.cites(failedWrite):
+		return l.doubting("whether a failed write extends a file depends on the file system")
+	case l.cites(ownLimits):
 		return l.doubting("the limit is the model's own")
 	}
 	return nil
@@ -132,7 +153,7 @@ func (d *dependence) sizes(l *line) *doubt {
 	case "mmap", "mprotect":
 		d.paged = d.paged || a[2]&7 == protExec // whether such pages can be brought in depends on the processor
 		shared, anonymous := l.verb == "mmap" && a[3]&mapShared != 0, a[3]&mapAnonymous != 0
-		charged := a[3]&mapNoSwap == 0 && (shared && anonymous || !shared && a[2]&protWrite != 0)
+		charged := a[3]&mapNoReserve == 0 && (shared && anonymous || !shared && a[2]&protWrite != 0)
 		if length := uint64(a[1]); length > largeMapping && length < hostHigh && (charged || length > hostLow) {
 			return l.doubting("whether so much can be mapped depends on the host")
 		}
@@ -148,7 +169,7 @@ func (l *line) reaches() extent {
 	addr, length := l.Args[0], l.Args[1]
 	switch l.verb {
 	case "mmap", "munmap":
-		if x := extentOf(addr, length); x.hi <= hostHigh && (l.verb == "munmap" || l.Args[3]&(mapFixed|mapNoReplace) != 0) {
+		if x := extentOf(addr, length); x.hi <= hostHigh && (l.verb == "munmap" || l.Args[3]&mapExactly != 0) {
 			return x
 		}
 		return extent{}
@@ -159,7 +180,7 @@ func (l *line) reaches() extent {
 			return extent{min(x.hi-1, hostHigh), min(x.hi, hostHigh)} // all that counts is where the address space ends
 		}
 		addr, length = l.Args[1], max(l.Result.Value, 0)
-		if l.cites("linux-bad-buffer") {
+		if l.cites(badBuffer) {
 			length++
 		}
 	case "store":
@@ -285,7 +306,7 @@ func (d *dependence) results(l *line) *doubt {
 func (d *dependence) placed(l *line) origin {
 	g, asked, x := d.grounds[l.PID], originOf(l.pointer(), d.variables), extentOf(l.Result.Value, l.Args[1])
 	takenEverywhere := l.Result.Value == l.Args[0]&^(pageSize-1) && x.lo >= minAddr && l.Args[1] < hugePage && g.admits(x, asked)
-	if takenEverywhere || l.Args[3]&(mapFixed|mapNoReplace) != 0 {
+	if takenEverywhere || l.Args[3]&mapExactly != 0 {
 		return asked
 	}
 	d.choices++
