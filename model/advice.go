@@ -31,7 +31,7 @@ var (
 	ruleWillNeed = mechanism.Say("advice-willneed", "madvise", rule.Model,
 		"MADV_WILLNEED brings pages in now, as long as frames are free.")
 	ruleNextVictim = mechanism.Say("advice-dontneed", "madvise", rule.Model,
-		"Pages that advice has given up are evicted first, unless they are used again. Their contents are kept.")
+		"Pages given up by MADV_DONTNEED or MADV_SEQUENTIAL are evicted first, unless they are used again. Their contents are kept.")
 	ruleBadAdvice = mechanism.Fail("bad-advice", "madvise", "EINVAL", rule.Model,
 		"The advice must be one that the system defines.")
 
@@ -66,29 +66,29 @@ func (m *Machine) advise(p *process, r pageRange, a advice) *outcome {
 	addr := at(m.addrOf(r.lo))
 	switch a {
 	case adviseWillNeed:
-		return zero(ruleWillNeed, "%v from %v came into memory.", nPages(m.prefetch(p, r, anyMapping)), addr)
+		return zero(ruleWillNeed, "The advice brought %v %v into memory.", share(m.prefetch(p, r, anyMapping), r), addr)
 	case adviseDontNeed:
 		var doomed uint64
 		for _, id := range m.residentIn(p, r, anyMapping) {
 			m.doom(m.peekPage(id).frame)
 			doomed++
 		}
-		return zero(ruleNextVictim, "%v from %v will go first when a frame is needed.", nPages(doomed), addr)
+		return zero(ruleNextVictim, "First to go when a frame is needed: %v %v. No contents are lost.", share(doomed, r), addr)
 	case adviseSpaceAvail:
 		return m.atomically(p, func(p *process) *outcome { return m.reserveRange(p, r) })
 	}
 	p.alter(r, func(mp *mapping) { mp.advice = a })
-	return zero(rulePattern, "References to the %v from %v are now expected to be %v.", nPages(r.len()), addr, a)
+	return zero(rulePattern, "References to %v %v are now expected to be %v.", share(r.len(), r), addr, a)
 }
 
 func (m *Machine) reserveRange(p *process, r pageRange) *outcome {
 	before := m.slots.Len()
 	for pc := range p.pieces(r) {
 		if pc.Val.anon != 0 && pc.Val.prot&protWrite != 0 && pc.Hi-pc.Lo > uint64(m.config.Swap) || !m.reserve(pc) {
-			return fail(ruleNoSpace, "%v from %v could need more than the %v free swap slots.", nPages(r.len()), at(m.addrOf(r.lo)), m.config.Swap-before)
+			return fail(ruleNoSpace, "Swap has room for only %v more, too little for %v %v.", nPages(m.config.Swap-before), share(r.len(), r), at(m.addrOf(r.lo)))
 		}
 	}
-	return zero(ruleSpaceAvail, "Swap slots set aside for %v: %v.", at(m.addrOf(r.lo)), m.slots.Len()-before)
+	return zero(ruleSpaceAvail, "A swap slot is newly set aside for %v %v.", share(uint64(m.slots.Len()-before), r), at(m.addrOf(r.lo)))
 }
 
 // prefetch brings in pages of the selected mappings while frames are free, and returns how many.

@@ -53,11 +53,9 @@ var bsd = &system{
 	},
 	layout:   oldLayout,
 	chapters: []*rule.Chapter{&bsdRules, &bsdAndLab, &reserving, &semaphores, &inheriting},
-	instead: map[*rule.Rule]*rule.Rule{
+	instead: merged(bsdVersions, map[*rule.Rule]*rule.Rule{
 		ruleMmap: bsdRules.Say("bsd-mmap", "mmap", rule.BSD,
 			"mmap maps at most len bytes and reports how many. Without MAP_FIXED the system may pick another address."),
-		ruleMmapFixed: bsdRules.Say("bsd-fixed", "mmap", rule.BSD,
-			"With MAP_FIXED the address is exact, and any older mapping in the range is deleted."),
 		ruleMmapFlags: bsdRules.Fail("bsd-flags", "mmap", "EINVAL", rule.BSD,
 			"The flags name one type, MAP_FILE or MAP_ANON, and may add MAP_SHARED, MAP_FIXED, MAP_INHERIT and MAP_HASSEMAPHORE. (The errno is our choice.)"),
 		ruleMmapDescriptor: bsdRules.Fail("bsd-descriptor", "mmap", "EBADF", rule.BSDKernel,
@@ -76,15 +74,14 @@ var bsd = &system{
 			"getpagesize returns the size of a page, which depends on the processor."),
 		ruleExec: bsdRules.Say("bsd-exec", "exec mmap", rule.BSD,
 			"exec drops the regions that were mapped without MAP_INHERIT."),
-		ruleInherit: bsdRules.Say("bsd-inherit", "exec mmap", rule.BSD,
-			"A region mapped with MAP_INHERIT is still there after exec."),
+		ruleHole: bsdRules.Fail("bsd-hole", "madvise mincore", "ENOMEM", rule.Model,
+			"The whole range, rounded up to pages, must be mapped."),
 		ruleSharedFile: bsdRules.Say("bsd-shared", "mmap", rule.BSD,
 			"With MAP_SHARED, everybody who maps the same pages sees the changes."),
 		ruleApart: bsdRules.Say("bsd-apart", transferVerbs+" load msync", rule.BSD,
 			"While a file is mapped for shared changes, file operations on it are unpredictable until an msync."),
-		ruleMincore:  ruleBSDMincore,
 		ruleCoherent: nil, ruleFsync: nil, ruleLockGoes: nil, ruleLockStays: nil, ruleUnlinkKeepsLock: nil,
-	},
+	}),
 	mmap:     (*Machine).bsdMmap,
 	munmap:   (*Machine).munmap,
 	mprotect: (*Machine).bsdMprotect,
@@ -108,9 +105,18 @@ var (
 		"A file mapping must start before the end of the file.")
 	ruleBSDProtectHole = bsdRules.Say("bsd-mprotect-hole", "mprotect", rule.BSDKernel,
 		"mprotect passes over holes in its range.")
+	ruleBSDProtectBounds = bsdRules.Fail("bsd-mprotect-bounds", "mprotect", "ENOMEM", rule.Model,
+		"The range must end within the address space.")
 
-	ruleBSDMincore = bsdAndLab.Say("bsd-mincore", "mincore", rule.BSD,
-		"mincore reports 1 for each page that is in core now.")
+	// bsdVersions are the manual's rules that lab has too.
+	bsdVersions = map[*rule.Rule]*rule.Rule{
+		ruleMmapFixed: bsdAndLab.Say("bsd-fixed", "mmap", rule.BSD,
+			"With MAP_FIXED the address is exact, and any older mapping in the range is deleted."),
+		ruleInherit: bsdAndLab.Say("bsd-inherit", "exec mmap", rule.BSD,
+			"A region mapped with MAP_INHERIT is still there after exec."),
+		ruleMincore: bsdAndLab.Say("bsd-mincore", "mincore", rule.BSD,
+			"mincore reports 1 for each page that is in core now."),
+	}
 	ruleNamedMemory = bsdAndLab.Say("named-memory", "mmap", rule.Model,
 		"With MAP_ANON the descriptor is only a name, says Berkeley's manual. We take that to mean that all who name the same file with MAP_SHARED get the same memory, until its last mapping goes.")
 
@@ -142,7 +148,7 @@ func (m *Machine) bsdMmap(p *process, a mmapArgs) *outcome {
 	if q.file != 0 && !q.file.isDevice() {
 		file := m.peekObject(q.file)
 		if uint64(a.offset) >= file.size {
-			return fail(ruleBSDPastEnd, "The position is %v, and %v has %v bytes.", a.offset, file.name, file.size)
+			return fail(ruleBSDPastEnd, "The position is %v, and %v has only %v.", a.offset, file.name, view.Bytes(file.size))
 		}
 		q.length = min(a.length, m.addrOf(m.pagesFor(file.size))-uint64(a.offset))
 	}
@@ -154,13 +160,20 @@ func (m *Machine) bsdMmap(p *process, a mmapArgs) *outcome {
 	return o
 }
 
-// citeOptions adds the rules of a new mapping's name and of MAP_INHERIT.
+// citeOptions adds to a new mapping's explanation what its name and flags mean.
 func (m *Machine) citeOptions(q request, o *outcome) *outcome {
-	if q.name != 0 && !o.failed() {
+	if o.failed() {
+		return o
+	}
+	if q.name != 0 {
 		m.cite(ruleNamedMemory)
 	}
-	if q.inherit && !o.failed() {
+	if q.semaphores && q.shared {
+		o.adding("It may hold semaphores.")
+	}
+	if q.inherit {
 		m.cite(ruleInherit)
+		o.adding("It will outlive exec.")
 	}
 	return o
 }
@@ -168,7 +181,7 @@ func (m *Machine) citeOptions(q request, o *outcome) *outcome {
 func (m *Machine) bsdMprotect(p *process, addr, length uint64, value int64) *outcome {
 	r := m.pagesIn(addr, length)
 	prot, badProt := m.parseProt(value)
-	if bad := cmp.Or(badProt, m.checkAligned(ruleAligned, "address", addr), m.checkBounds(ruleHole, r)); bad != nil {
+	if bad := cmp.Or(badProt, m.checkAligned(ruleAligned, "address", addr), m.checkBounds(ruleBSDProtectBounds, r)); bad != nil {
 		return bad
 	}
 	o := m.protect(p, r, prot)

@@ -2,8 +2,10 @@ package model
 
 import (
 	"slices"
+	"strings"
 
 	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/text"
 	"example.com/pagelab/internal/view"
 )
 
@@ -11,9 +13,14 @@ import (
 var pagingRules = []struct {
 	kind view.EventKind
 	rule *rule.Rule
+	done string
 }{
-	{view.Copy, ruleCopy}, {view.Reuse, ruleReuse}, {view.SwapIn, ruleSwapIn},
-	{view.FileIn, ruleFileIn}, {view.ZeroFill, ruleZeroFill}, {view.MapIn, ruleMapIn},
+	{view.Copy, ruleCopy, "copied"},
+	{view.Reuse, ruleReuse, "made writable without a copy"},
+	{view.SwapIn, ruleSwapIn, "read from swap"},
+	{view.FileIn, ruleFileIn, "read from the disk"},
+	{view.ZeroFill, ruleZeroFill, "filled with zeros"},
+	{view.MapIn, ruleMapIn, "in memory already and only mapped"},
 }
 
 // citePaging cites the rules of the faults so far, and returns the most telling, or nil.
@@ -40,19 +47,60 @@ func (m *Machine) referenced(p *process, addr, length uint64) *outcome {
 	r, faults := m.citePaging(), m.trace.Faults
 	id := m.find(&pc.Val, pc.Val.index(pages.lo))
 	switch {
-	case slices.Contains(m.trace.Also, ruleHardwareLock):
-		return done(ruleHardwareLock, "%v is lock hardware, so the read gave the old value and left the lock set.", at(addr))
 	case faults == 0 && id == noPage:
-		return done(ruleDevice, "%v is memory of %v.", at(addr), m.peekObject(pc.Val.file).name)
+		return done(ruleDevice, "%v is device memory (%v), so it needs no frame and never faults.", at(addr), m.peekObject(pc.Val.file).name)
 	case faults == 0 && pages.len() == 1:
 		return done(ruleHit, "%v is in frame %v and mapped in, so there was no fault.", at(addr), m.peekPage(id).frame)
 	case faults == 0:
-		return done(ruleHit, "All %v from %v are in memory and mapped in, so there was no fault.", nPages(pages.len()), at(addr))
+		return done(ruleHit, "There was no fault, with %v %v in memory and mapped in.", share(pages.len(), pages), at(addr))
 	case faults > 1 || m.trace.Folded():
-		return done(r, "%v of the %v from %v faulted.", faults, nPages(pages.len()), at(addr))
+		return done(r, "There was a fault on %v %v: %v.", share(uint64(faults), pages), at(addr), m.pagingSummary())
 	}
 	i := slices.IndexFunc(m.trace.Events, func(e view.Event) bool { return e.Cause == view.Fault })
-	return m.faulted(m.trace.Events[i], pc.Val.file != 0)
+	o := m.faulted(m.trace.Events[i], pc.Val.file != 0)
+	if m.trace.Counts[view.LockMove] > 0 {
+		o.adding("The lock moved to the copy.")
+	}
+	return o
+}
+
+// pagingSummary counts the ways in which the running operation got its pages.
+func (m *Machine) pagingSummary() string {
+	var parts []string
+	for _, r := range pagingRules {
+		if n := m.trace.Counts[r.kind]; n > 0 {
+			parts = append(parts, text.Commas(n)+" "+r.done)
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// loaded is referenced for a load, which takes a lock if it reads lock hardware.
+func (m *Machine) loaded(p *process, addr uint64, data string) *outcome {
+	switch {
+	case !slices.Contains(m.trace.Also, ruleHardwareLock) || addr%wordSize != 0:
+		return m.referenced(p, addr, uint64(len(data)))
+	case data[0]&1 == 0:
+		return done(ruleHardwareLock, "The hardware lock at %v was free, so this read took it for process %v.", at(addr), p.pid)
+	}
+	return done(ruleHardwareLock, "The hardware lock at %v was set, so process %v did not get it.", at(addr), p.pid)
+}
+
+// stored is referenced for a store, which may release a hardware lock or be lost.
+func (m *Machine) stored(p *process, addr uint64, data string) *outcome {
+	o := m.referenced(p, addr, uint64(len(data)))
+	if data == "" {
+		return o
+	}
+	mp := &p.space.At(m.pageOf(addr)).Val
+	offset := m.offsetAt(mp, addr)
+	switch {
+	case mp.file == devLocks && data[0]&1 == 0 && addr%wordSize == 0 && m.offsetIn(offset) < locksPerPage*wordSize:
+		return done(ruleHardwareLock, "The store released the hardware lock at %v.", at(addr))
+	case mp.shared && mp.file != 0 && !mp.file.isDevice() && offset >= m.peekObject(mp.file).size:
+		o.adding("The bytes lie past the end of %v, and will never be saved.", m.peekObject(mp.file).name)
+	}
+	return o
 }
 
 func (m *Machine) faulted(e view.Event, ofFile bool) *outcome {

@@ -26,12 +26,11 @@ var lab = &system{
 	coherent: true,
 	sgiLocks: true,
 	chapters: []*rule.Chapter{&labRules, &osfErrors, &osfExact, &bsdAndLab, &reserving, &semaphores, &memcntlRules, &plocking, &segments, &inheriting},
-	instead: merged(osfErrorVersions, memcntlVersions, coherentVersions, map[*rule.Rule]*rule.Rule{
+	instead: merged(bsdVersions, osfErrorVersions, memcntlVersions, coherentVersions, map[*rule.Rule]*rule.Rule{
 		ruleMmapFlags: labRules.Fail("lab-flags", "mmap", "EINVAL", rule.Model,
 			"mmap takes every flag of bsd and osf1 and needs none: descriptor -1 means anonymous, and the default is private. Flags may not contradict each other."),
 		ruleExactTaken: labRules.Fail("lab-exact-taken", "mmap", "ENOMEM", rule.Model,
 			"MAP_FIXED replaces only at an address that the caller names. If the default exact address is taken, the call fails as on osf1."),
-		ruleMincore:  ruleBSDMincore,
 		ruleMmapNull: nil, ruleNoCall: nil,
 	}),
 	mmap:       (*Machine).labMmap,

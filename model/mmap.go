@@ -57,13 +57,11 @@ type request struct {
 	name    objectID // the file that names shared anonymous memory
 }
 
-// checkShape checks what every system asks of mmap's numbers.
+// checkShape checks mmap's protection and length.
 func (m *Machine) checkShape(a mmapArgs) *outcome {
 	_, badProt := m.parseProt(a.prot)
 	return cmp.Or(
 		badProt,
-		m.checkAligned(ruleAligned, "address", a.addr),
-		m.checkAligned(ruleAligned, "offset", uint64(a.offset)),
 		failIf(a.length == 0, ruleMmapEmpty, "The length is 0."),
 	)
 }

@@ -44,13 +44,14 @@ var osf1 = &system{
 			"segattach segdetach segfree":                    "Use mmap with MAP_ANONYMOUS, and munmap.",
 			"rfork":                                          "Use fork, and share memory with MAP_SHARED.",
 		}),
+		Notes:     map[string]string{"mmap": "The manual gives no numbers. The values of the flags are ours: each has a bit, so that exactly one of a pair can be demanded."},
 		Maps:      view.MapsEntries,
 		Shorthand: view.Shorthand{Anonymous: "MAP_ANONYMOUS", File: "MAP_FILE", Movable: "MAP_VARIABLE"},
 	},
 	layout:   oldLayout,
 	chapters: []*rule.Chapter{&osfRules, &osfErrors, &osfExact, &plocking, &inheriting},
 	instead: merged(osfErrorVersions, map[*rule.Rule]*rule.Rule{
-		ruleMmap: osfRules.Say("osf1-variable", "mmap", rule.OSF1,
+		ruleMmap: osfRules.Say("osf1-mmap", "mmap", rule.OSF1,
 			"With MAP_VARIABLE the address is a wish: if it is null or taken, the system picks another."),
 		ruleMmapFixed: osfRules.Say("osf1-fixed", "mmap", rule.OSF1,
 			"With MAP_FIXED a region goes at the requested address, or the call fails."),
@@ -95,6 +96,8 @@ var (
 			"Some objects, terminals among them, cannot be mapped."),
 		ruleMmapRoom: osfErrors.Fail("osf1-room", "mmap", "ENOMEM", rule.OSF1,
 			"The address space must have room for the whole length."),
+		ruleBadProt: osfErrors.Fail("osf1-mprotect-prot", "mprotect", "EINVAL", rule.Model,
+			"mprotect takes the same protections as mmap."),
 		ruleMmapOffset: osfErrors.Fail("osf1-offsets", "mmap", "ENXIO", rule.OSF1,
 			"All offsets from off to off+len must be valid for the descriptor."),
 	}
@@ -118,18 +121,22 @@ var (
 		"If a region cannot go at its default exact address, the call fails.")
 
 	ruleOSFPastLength = osfRules.Say("osf1-past-length", "mmap load store", rule.OSF1,
-		"If len stops short of a page boundary, the rest of that page has no defined behaviour. The model lets the reference through.")
+		"If len stops short of a page boundary, the rest of that page has no defined behaviour. (The model lets the reference through.)")
 	ruleOSFPastFile = osfRules.Say("osf1-past-file", "mmap load store", rule.OSF1,
-		"Nothing is promised where a region reaches past its file. The model shows zeros in the last page, and raises SIGBUS after it.")
+		"Nothing is promised where a region reaches past its file. (The model shows zeros in the last page, and raises SIGBUS after it.)")
 	ruleOSFPrivateSees = osfRules.Say("osf1-private-sees", "mmap load", rule.OSF1,
-		"A private mapping may or may not show stores made through a shared one. The model shows them until it copies the page.")
+		"A private mapping may or may not show stores made through a shared one. (The model shows them until it copies the page.)")
 	ruleOSFMoreAccess = osfRules.Say("osf1-more-access", "mmap load fetch", rule.OSF1,
-		"The system may grant more than prot asks for, except writing, and except under PROT_NONE. The model refuses.")
+		"The system may grant more than prot asks for, except writing, and except under PROT_NONE. (The model refuses.)")
 
 	ruleOSFSync = osfRules.Say("osf1-msync", "msync", rule.Model,
 		"msync saves a shared file mapping's stores: now, or with MS_ASYNC at the next tick. MS_INVALIDATE saves them at once, and then shows what write has changed.")
 	ruleOSFSyncFlags = osfRules.Fail("osf1-msync-flags", "msync", "EINVAL", rule.Model,
 		"msync takes MS_SYNC or MS_ASYNC, not both, and MS_INVALIDATE.")
+	ruleOSFSyncAligned = osfRules.Fail("osf1-msync-aligned", "msync", "EINVAL", rule.Model,
+		"msync's range must start on a page boundary.")
+	ruleOSFSyncHole = osfRules.Fail("osf1-msync-hole", "msync", "ENOMEM", rule.Model,
+		"All of msync's range must be mapped.")
 	ruleOSFAdvice = osfRules.Say("osf1-madvise", "madvise", rule.DEC,
 		"madvise checks its arguments and does nothing more.")
 )
@@ -141,13 +148,13 @@ func (m *Machine) osfMmap(p *process, a mmapArgs) *outcome {
 		exactlyOne(a, mapFile, mapAnonymous, "MAP_FILE", "MAP_ANONYMOUS"),
 		exactlyOne(a, mapVariable, mapFixed, "MAP_VARIABLE", "MAP_FIXED"),
 		exactlyOne(a, mapShared, mapPrivate, "MAP_SHARED", "MAP_PRIVATE"),
-		failIf(q.anonymous && a.fd != -1, ruleOSFAnonymous, "The descriptor is %v.", a.fd),
+		failIf(q.anonymous && a.fd != -1, ruleOSFAnonymous, "The memory is anonymous, but the descriptor is %v.", a.fd),
 		m.osfCheck(p, &q),
 	); bad != nil {
 		return bad
 	}
 	if r := m.pagesIn(a.addr, a.length); q.fixed && q.addr != 0 && p.space.Overlaps(r.lo, r.hi) {
-		return fail(ruleOSFOverlap, "Something is mapped already within the %v from %v.", nPages(r.len()), at(a.addr))
+		return fail(ruleOSFOverlap, "Something is mapped already between %v and %v.", at(a.addr), at(m.addrOf(min(r.hi, m.top()))))
 	}
 	o := m.osfMap(p, q)
 	if p.plocks != 0 && !o.failed() {
@@ -186,7 +193,7 @@ func (m *Machine) osfCheck(p *process, q *request) *outcome {
 		m.checkAligned(ruleOSFAligned, "address", q.addr),
 		m.checkAligned(ruleOSFAligned, "offset", uint64(q.offset)),
 		m.checkShape(q.mmapArgs),
-		failIf(q.addr >= m.sys.layout.top, ruleOSFAddress, "The address space ends at %v, before %v.", at(m.sys.layout.top), at(q.addr)),
+		failIf(q.addr >= m.sys.layout.top, ruleOSFAddress, "%v is beyond the address space, whose last address is %v.", at(q.addr), at(m.sys.layout.top-1)),
 		m.checkSource(p, q),
 	)
 }
@@ -250,8 +257,12 @@ func (m *Machine) showsSharedStore(mp *mapping, index uint64) bool {
 
 func (m *Machine) osfMsync(p *process, addr, length uint64, flagsGiven []int64) *outcome {
 	flags := cmp.Or(flagsGiven...)
-	r, badRange := m.mappedRange(p, addr, length)
-	if bad := cmp.Or(m.checkSyncFlags(ruleOSFSyncFlags, flags), badRange); bad != nil {
+	r := m.pagesIn(addr, length)
+	if bad := cmp.Or(
+		m.checkSyncFlags(ruleOSFSyncFlags, flags),
+		m.checkAligned(ruleOSFSyncAligned, "address", addr),
+		m.checkMapped(ruleOSFSyncHole, p, r),
+	); bad != nil {
 		return bad
 	}
 	if flags&msInvalidate != 0 {

@@ -21,6 +21,9 @@ type (
 	nPages = view.Pages
 )
 
+// share words n pages of a range, for a fact that goes on with the range's address.
+func share(n uint64, r pageRange) view.Share { return view.Share{Some: n, Of: r.len()} }
+
 // done is the outcome of a call with nothing to return.
 func done(r *rule.Rule, format string, args ...any) *outcome {
 	return &outcome{rule: r, fact: view.Fact{Format: format, Args: args}}

@@ -61,8 +61,7 @@ var plan9 = &system{
 			"Children inherit a shared segment untouched. (A memory segment is copied on write, as in the Plan 9 kernel.)"),
 		ruleExec: plan9Rules.Say("plan9-exec", "exec segattach", rule.Plan9,
 			"exec replaces the program's own segments, and detaches those that have SG_CEXEC."),
-		ruleInherit: plan9Rules.Say("plan9-inherit", "exec segattach", rule.Plan9,
-			"A shared segment without SG_CEXEC is still there after exec. (So is a memory segment, as in the Plan 9 kernel.)"),
+		ruleInherit: nil,
 		ruleInheritOverlap: plan9Rules.Say("plan9-inherit-overlap", "exec segattach", rule.Plan9,
 			"exec releases an attached segment that lies in the way of the new program."),
 		ruleDirect: plan9Rules.Say("plan9-direct", transferVerbs, rule.Model,
@@ -96,6 +95,9 @@ var (
 		"A segment of class fb cannot be larger than the frame buffer's 4 pages.")
 	ruleOverlap = segments.Fail("segattach-overlap", "segattach", errOverlap, rule.Plan9,
 		"Segments may not overlap.")
+
+	ruleSegmentKept = segments.Say("plan9-inherit", "exec segattach", rule.Plan9,
+		"A shared segment without SG_CEXEC is still there after exec. (So is a memory segment, as in the Plan 9 kernel.)")
 
 	ruleDetach = segments.Say("segdetach", "segdetach", rule.Plan9,
 		"Any address in a segment will do for segdetach. The whole segment goes, and its memory too if nobody shares it.")
@@ -142,12 +144,12 @@ func (m *Machine) segattach(p *process, attr int64, class string, va, length uin
 		failIf(!known, ruleClass, "This machine has no class %q.", class),
 		m.checkBits(ruleAttachAttr, "attr", "SG", attr, sgReadOnly|sgCloseOnExec),
 		failIf(length == 0, ruleAttachArg, "The length is 0."),
-		failIf(r.lo >= m.stackRange().hi, ruleAttachArg, "The stack ends at %v, and the address is %v.", at(m.sys.layout.stackTop), at(va)),
+		failIf(r.lo >= m.stackRange().hi, ruleAttachArg, "%v lies above the stack.", at(va)),
 		failIf(va != 0 && r.lo == 0, ruleAttachNull, "The address %v rounds down to 0.", at(va)),
-		failIf(p.countSegments() >= maxSegments, ruleAttachLimit, "Process %v has five attached already.", p.pid),
+		failIf(p.countSegments() >= maxSegments, ruleAttachLimit, "Process %v has five segments attached already.", p.pid),
 		failIf(r.len() > m.pageOf(maxSegmentSize), ruleAttachLimit, "The segment would have %v.", nPages(r.len())),
 		failIf(device == devFrameBuffer && r.len() > frameBufferPages, ruleAttachDevice, "The segment would have %v.", nPages(r.len())),
-		failIf(va != 0 && !m.isFree(p, r), ruleOverlap, "Another segment lies within the %v from %v.", nPages(r.len()), at(m.addrOf(r.lo))),
+		failIf(va != 0 && !m.isFree(p, r), ruleOverlap, "Another segment has some of the addresses from %v up to %v.", at(m.addrOf(r.lo)), at(m.addrOf(r.hi))),
 	); bad != nil {
 		return bad
 	}
@@ -172,7 +174,7 @@ func (m *Machine) addSegment(p *process, attr int64, class string, device object
 	}
 	m.attach(p, m.newPiece(reg, r, reg.maxProt&^protExec, device))
 	addr := m.addrOf(r.lo)
-	o := done(ruleAttach, "A segment of class %v and %v is attached at %v.", class, nPages(r.len()), at(addr)).giving(Address, int64(addr))
+	o := done(ruleAttach, "A %q segment of %v is attached at %v.", class, nPages(r.len()), at(addr)).giving(Address, int64(addr))
 	o.Length = reg.length
 	return cmp.Or(m.lockIfFuture(p, r), o)
 }
@@ -187,6 +189,14 @@ func (p *process) countSegments() int {
 	return len(attached)
 }
 
+// whyKept returns the rule by which exec has kept something of a process.
+func whyKept(p *process) *rule.Rule {
+	if p.countSegments() > 0 {
+		return ruleSegmentKept
+	}
+	return ruleInherit
+}
+
 func (m *Machine) segdetach(p *process, addr uint64) *outcome {
 	pc := p.space.At(m.pageOf(addr))
 	if pc == nil {
@@ -197,14 +207,18 @@ func (m *Machine) segdetach(p *process, addr uint64) *outcome {
 	}
 	frames := m.frames.Len()
 	m.unmapRegion(p, pc.Val.region)
-	return zero(ruleDetach, "The segment at %v is gone, which freed %v of memory.", at(m.addrOf(pc.Val.start)), nPages(frames-m.frames.Len()))
+	o := zero(ruleDetach, "The whole segment at %v is gone.", at(m.addrOf(pc.Val.start)))
+	if freed := frames - m.frames.Len(); freed > 0 {
+		o.adding("That freed %v of memory.", nPages(freed))
+	}
+	return o
 }
 
 func (m *Machine) segfree(p *process, va, length uint64) *outcome {
 	span := m.pagesIn(va, max(length, 1))
 	first := p.space.At(span.lo)
 	if first == nil || p.firstHole(span) < span.hi || p.space.At(span.hi-1).Val.region != first.Val.region {
-		return fail(ruleNoSegment, "No one segment holds the %v bytes from %v.", length, at(va))
+		return fail(ruleNoSegment, "No one segment holds the %v from %v.", view.Bytes(length), at(va))
 	}
 	var freed uint64
 	for pc := range p.pieces(pageRange{m.pagesFor(va), m.pageOf(va + length)}) {
@@ -214,7 +228,10 @@ func (m *Machine) segfree(p *process, va, length uint64) *outcome {
 			}
 		}
 	}
-	return zero(ruleSegfree, "Within the %v bytes from %v, %v had memory to free.", length, at(va), nPages(freed))
+	if freed == 0 {
+		return zero(ruleSegfree, "No whole page within the %v from %v had memory to free.", view.Bytes(length), at(va))
+	}
+	return zero(ruleSegfree, "The span of %v from %v gave up %v, which will start afresh if used again.", view.Bytes(length), at(va), nPages(freed))
 }
 
 // freePageAt discards what a mapping has at an index, and evicts the file's
@@ -253,11 +270,11 @@ func (m *Machine) rfork(p *process, flags int64) *outcome {
 	if bad := cmp.Or(m.checkBits(ruleRforkFlags, "rfork's flags", "", flags, rfProc|rfMem), m.checkRoom()); bad != nil {
 		return bad
 	}
-	share := flags&rfMem != 0
+	joint := flags&rfMem != 0
 	child := m.fork(p, func(mp *mapping) bool {
-		return share && (mp.kind == kindData || mp.kind == kindBSS || mp.kind == kindSegment)
+		return joint && (mp.kind == kindData || mp.kind == kindBSS || mp.kind == kindSegment)
 	})
-	if !share {
+	if !joint {
 		return done(ruleRfork, "Process %v is a copy of process %v, as after fork.", child.pid, p.pid).giving(Number, int64(child.pid))
 	}
 	p.group = cmp.Or(p.group, child.pid)

@@ -35,11 +35,13 @@ func (m *Machine) plock(p *process, op int64) *outcome {
 	want, known := map[int64]plocks{opUnlock: 0, opTextLock: plockText, opDataLock: plockData, opProcLock: plockText | plockData}[op]
 	switch {
 	case p.uid != 0:
-		return fail(rulePlockRoot, "Process %v runs as user %v.", p.pid, p.uid)
+		return fail(rulePlockRoot, "Process %v runs as user %v, and only root may lock or unlock.", p.pid, p.uid)
 	case !known:
 		return m.badValue(rulePlockState, "plock's operation", "", op)
-	case want&p.plocks != 0 || want|p.plocks == 0:
-		return fail(rulePlockState, "Process %v has locked %v with plock.", p.pid, p.plocks)
+	case want&p.plocks != 0:
+		return fail(rulePlockState, "Process %v has locked %v already.", p.pid, p.plocks)
+	case op == opUnlock && p.plocks == 0:
+		return fail(rulePlockState, "Process %v has no plock to undo.", p.pid)
 	case op == opUnlock:
 		had := p.plocks
 		p.plocks = 0

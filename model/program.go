@@ -21,7 +21,7 @@ var (
 	inheriting rule.Chapter // for the systems that have inheritable mappings
 
 	ruleInherit = inheriting.Say("inherit", "exec mmap segattach", rule.Model,
-		"A mapping with MAP_INHERIT, and a segment without SG_CEXEC, is still there after exec.")
+		"An inheritable mapping is still there after exec.")
 	ruleInheritOverlap = inheriting.Say("inherit-overlap", "exec mmap segattach", rule.Model,
 		"An inheritable mapping goes, all of it, if the new program needs any of its addresses.")
 )
@@ -138,7 +138,7 @@ func (m *Machine) Exec(pid int, program string) Result {
 			return done(ruleInheritOverlap, "Process %v now runs %v. Inheritable mappings kept: %v; dropped because the program overlaps them: %v.", pid, p.program, kept, overlapped)
 		}
 		if kept > 0 {
-			return done(ruleInherit, "Process %v now runs %v, and lost all its mappings but the %v inheritable.", pid, p.program, kept)
+			return done(whyKept(p), "Process %v now runs %v, and lost all its mappings but the %v inheritable.", pid, p.program, kept)
 		}
 		return done(ruleExec, "Process %v now runs %v, and lost all its mappings.", pid, p.program)
 	})

@@ -101,6 +101,16 @@ func heldBy(s *semaphore) string {
 	return fmt.Sprintf("held by process %d", s.holder)
 }
 
+func whoWoke(woke []Wakeup) string {
+	switch len(woke) {
+	case 0:
+		return "nobody"
+	case 1:
+		return fmt.Sprintf("process %d", woke[0].PID)
+	}
+	return fmt.Sprintf("%d processes", len(woke))
+}
+
 // word returns a semaphore's word without referencing it.
 func (m *Machine) word(s *semaphore) int32 {
 	mp := mapping{file: s.object} // anonymous memory too has no bytes on disk where it has no page

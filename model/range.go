@@ -9,9 +9,9 @@ import (
 const rangeVerbs = "mprotect msync madvise mincore"
 
 var (
-	ruleAligned = mechanism.Fail("aligned", "mmap munmap "+rangeVerbs, "EINVAL", rule.Model,
-		"Addresses and offsets must be multiples of the page size.")
-	ruleHole = mechanism.Fail("hole", rangeVerbs, "ENOMEM", rule.Model,
+	ruleAligned = mechanism.Fail("aligned", "munmap mprotect madvise mincore", "EINVAL", rule.Model,
+		"A range must start on a page boundary.")
+	ruleHole = mechanism.Fail("hole", "mprotect madvise mincore", "ENOMEM", rule.Model,
 		"The whole range, rounded up to pages, must be mapped; a call that fails changes nothing.")
 
 	ruleMunmap = mechanism.Say("munmap", "munmap", rule.Model,
@@ -113,5 +113,5 @@ func (m *Machine) mincore(p *process, addr, length uint64) *outcome {
 		return bad
 	}
 	bitmap, resident := m.bitmap(p, r, m.isResident)
-	return done(ruleMincore, "In memory: %v of the %v from %v.", resident, nPages(r.len()), at(addr)).givingText(Bitmap, bitmap)
+	return done(ruleMincore, "In memory: %v %v.", share(uint64(resident), r), at(addr)).givingText(Bitmap, bitmap)
 }

@@ -31,7 +31,7 @@ func (m *Machine) Load(pid int, addr, length uint64) Result {
 		if bad != nil {
 			return bad
 		}
-		return m.referenced(p, addr, length).givingText(Bytes, data)
+		return m.loaded(p, addr, data).givingText(Bytes, data)
 	})
 }
 
@@ -41,7 +41,7 @@ func (m *Machine) Store(pid int, addr uint64, data string) Result {
 		if _, bad := m.store(p, addr, data); bad != nil {
 			return bad
 		}
-		return m.referenced(p, addr, uint64(len(data)))
+		return m.stored(p, addr, data)
 	})
 }
 
@@ -93,12 +93,12 @@ func (m *Machine) TestAndSet(pid int, addr uint64) Result {
 			return bad
 		}
 		if word := decodeWord(old); word != 0 {
-			return done(ruleTestAndSet, "The word at %v was %v, so it is left alone.", at(addr), word).giving(Number, -1)
+			return done(ruleTestAndSet, "The word at %v was %v, so process %v did not get the lock.", at(addr), word, pid).giving(Number, -1)
 		}
 		if _, bad := m.store(p, addr, encodeWord(1)); bad != nil {
 			return bad
 		}
-		return zero(ruleTestAndSet, "The word at %v was zero.", at(addr))
+		return zero(ruleTestAndSet, "The word at %v was zero, so process %v set it and has the lock.", at(addr), pid)
 	})
 }
 

@@ -107,7 +107,7 @@ func (m *Machine) checkSemaphore(p *process, addr uint64) *outcome {
 	case !pc.Val.semaphores:
 		return fail(ruleSemRegion, "%v was mapped without MAP_HASSEMAPHORE (sem in the short form).", at(addr))
 	case pc.Val.prot&(protRead|protWrite) != protRead|protWrite:
-		return fail(ruleSemRegion, "%v is mapped %v.", at(addr), pc.Val.prot)
+		return fail(ruleSemRegion, "%v is mapped %v, not for both reading and writing.", at(addr), pc.Val.prot)
 	}
 	return failIf(addr%wordSize != 0, ruleSemWord, "%v is not a multiple of 4.", at(addr))
 }
@@ -153,7 +153,7 @@ func (m *Machine) Mset(pid int, addr uint64, wait bool) Result {
 			return done(ruleMsetTakes, "%v was free, and process %v holds it now.", at(addr), pid).giving(Bool, 1)
 		case !wait:
 			m.setWord(p, addr, word|bitHeld)
-			return done(ruleMsetFails, "%v is %v.", at(addr), heldBy(s)).giving(Bool, 0)
+			return done(ruleMsetFails, "%v is %v, and process %v chose not to wait.", at(addr), heldBy(s), pid).giving(Bool, 0)
 		}
 		m.setWord(p, addr, word|bitHeld|bitWant)
 		m.sleep(p, id, addr, true)
@@ -188,6 +188,9 @@ func (m *Machine) Mclear(pid int, addr uint64) Result {
 		o := done(ruleMclearWakes, "WANT was set on %v, but no mset took it.", at(addr))
 		if s.holder != 0 {
 			o = done(ruleMclearWakes, "WANT was set on %v, so process %v woke and holds it now.", at(addr), s.holder)
+			if losers := s.setters.Len(); losers > 0 && !m.config.WakeOne {
+				o.adding("%v more woke in vain, and went back to sleep.", losers)
+			}
 		}
 		o.Woke = woke
 		return o
@@ -214,7 +217,10 @@ func (m *Machine) Mwakeup(pid int, addr uint64) Result {
 			return done(ruleMwakeup, "Nobody sleeps on %v, and a wake-up is not remembered.", at(addr))
 		}
 		woke := m.wake(s, false)
-		o := done(ruleMwakeup, "Of the sleepers on %v, %v went on and %v stayed in the queue.", at(addr), len(woke), s.waiting())
+		o := done(ruleMwakeup, "The wake-up on %v let %v go on.", at(addr), whoWoke(woke))
+		if s.waiting() > 0 {
+			o.adding("Still in the queue: %v.", s.waiting())
+		}
 		o.Woke = woke
 		return o
 	})

@@ -87,7 +87,7 @@ var svr4 = &system{
 }
 
 var memcntlNotes = map[string]string{
-	"memcntl": "Of several errors the first wins, in the order of the illumos kernel: mask, addr and len, the bounds of the address space, attr, privilege, cmd and arg, holes.",
+	"memcntl": "The manual gives no numbers, so the values of the flags are ours. Of several errors the first wins, in the order of the illumos kernel: mask, addr and len, the bounds of the address space, attr, privilege, cmd and arg, holes.",
 }
 
 // coherentVersions drops the rules that only systems without a unified cache have.
@@ -101,22 +101,8 @@ const (
 var (
 	svr4Rules, memcntlRules rule.Chapter
 
-	memcntlVersions = map[*rule.Rule]*rule.Rule{
-		ruleLockLimit: memcntlRules.Fail("svr4-lock-limit", lockVerbs, "EAGAIN", rule.SVR4,
-			"Locking fails past a limit that the system sets. (Ours is locklimit frames, each counted once.)"),
-		ruleCannotLock: memcntlRules.Fail("svr4-cannot-lock", lockVerbs, "EAGAIN", rule.SVR4,
-			"One page that cannot be locked fails the whole call. (That includes, by our choice, a page beyond the end of its file.)"),
-		ruleLockGoes: memcntlRules.Say("svr4-implicit-unlock", lockVerbs+" munmap", rule.SVR4,
-			"Removing a mapping unlocks its pages, and so does truncating them out of the file."),
-		ruleLockStays: memcntlRules.Say("svr4-lock-not-inherited", lockVerbs+" fork", rule.SVR4,
-			"The child of a fork holds none of its parent's locks."),
-		rulePlock: memcntlRules.Say("svr4-plock", "plock", rule.Model,
-			"plock is MC_LOCKAS of MCL_CURRENT with PROC_TEXT (TXTLOCK), PROC_DATA (DATLOCK) or both (PROCLOCK), until UNLOCK. So it also covers private mappings that exist already."),
-		ruleLockMoves: memcntlRules.Say("svr4-lock-moves", lockVerbs, rule.SVR4,
-			"When a locked, writable private page is changed, the lock goes over to the private copy."),
-		ruleUnlinkKeepsLock: memcntlRules.Say("svr4-unlink-lock", "memcntl unlink", rule.Model,
-			"SVR4's manual unlocks a page that file removal deletes. We stretch that: a mapping keeps its file alive, so unlink deletes no page and the lock survives."),
-	}
+	ruleSVR4Aligned = svr4Rules.Fail("svr4-aligned", "mmap", "EINVAL", rule.Model,
+		"The address and the offset must be multiples of the page size; the length is rounded up.")
 
 	ruleMask = memcntlRules.Fail("memcntl-mask", "memcntl", "EINVAL", rule.SVR4,
 		"mask is reserved, so only 0 will do. (The errno is the illumos kernel's.)")
@@ -145,10 +131,6 @@ var (
 	ruleCntlNoSwap = memcntlRules.Fail("memcntl-no-swap", cntlVerbs+"msync", "ENOMEM", rule.Model,
 		"If swap has no room for the private pages to save, nothing is saved.")
 
-	ruleSelect = memcntlRules.Say("memcntl-select", "memcntl", rule.Model,
-		"The manual says that attr must match exactly. We stretch that: protections and a sharing type must match if attr names them, and what it does not name does not constrain.")
-	ruleSelectProc = memcntlRules.Say("memcntl-text-data", "memcntl", rule.SVR4,
-		"PROC_TEXT means private mappings that can be read and executed, PROC_DATA private ones that can be written. (That rwx is both, and that the two together select either, is our reading.)")
 	ruleLock = memcntlRules.Say("memcntl-lock", cntlVerbs+"mlock", rule.SVR4,
 		"MC_LOCK keeps pages in memory for all who map them. Locks through one mapping do not nest; those through several each count.")
 	ruleLockAS = memcntlRules.Say("memcntl-lockas", cntlVerbs+"mlockall", rule.SVR4,
@@ -167,8 +149,29 @@ var (
 		"With MS_ASYNC the call only schedules the writes. (Ours happen at the next tick.)")
 	ruleInvalidate = memcntlRules.Say("memcntl-invalidate", cntlVerbs+"msync", rule.SVR4,
 		"MS_INVALIDATE takes the pages out of memory, so that the next reference reads the backing store. (We save them first, at once even with MS_ASYNC.)")
+	ruleSelect = memcntlRules.Say("memcntl-select", "memcntl", rule.Model,
+		"The manual says that attr must match exactly. We stretch that: protections and a sharing type must match if attr names them, and what it does not name does not constrain.")
+	ruleSelectProc = memcntlRules.Say("memcntl-text-data", "memcntl", rule.SVR4,
+		"PROC_TEXT means private mappings that can be read and executed, PROC_DATA private ones that can be written. (That rwx is both, and that the two together select either, is our reading.)")
 	ruleSubsumed = memcntlRules.Say("memcntl-wrappers", "mctl mlock munlock mlockall munlockall msync", rule.Model,
 		"mctl, mlock, munlock, mlockall, munlockall and msync with flags are memcntl with attr 0.")
+
+	memcntlVersions = map[*rule.Rule]*rule.Rule{
+		ruleLockLimit: memcntlRules.Fail("svr4-lock-limit", lockVerbs, "EAGAIN", rule.SVR4,
+			"Locking fails past a limit that the system sets. (Ours is locklimit frames, each counted once.)"),
+		ruleCannotLock: memcntlRules.Fail("svr4-cannot-lock", lockVerbs, "EAGAIN", rule.SVR4,
+			"One page that cannot be locked fails the whole call. (That includes, by our choice, a page beyond the end of its file.)"),
+		ruleLockGoes: memcntlRules.Say("svr4-implicit-unlock", lockVerbs+" munmap", rule.SVR4,
+			"Removing a mapping unlocks its pages, and so does truncating them out of the file."),
+		ruleLockStays: memcntlRules.Say("svr4-lock-not-inherited", lockVerbs+" fork", rule.SVR4,
+			"The child of a fork holds none of its parent's locks."),
+		rulePlock: memcntlRules.Say("svr4-plock", "plock", rule.Model,
+			"plock is MC_LOCKAS of MCL_CURRENT with PROC_TEXT (TXTLOCK), PROC_DATA (DATLOCK) or both (PROCLOCK), until UNLOCK. So it also covers private mappings that exist already."),
+		ruleLockMoves: memcntlRules.Say("svr4-lock-moves", lockVerbs, rule.SVR4,
+			"When a locked, writable private page is changed, the lock goes over to the private copy."),
+		ruleUnlinkKeepsLock: memcntlRules.Say("svr4-unlink-lock", "memcntl unlink", rule.Model,
+			"SVR4's manual unlocks a page that file removal deletes. We stretch that: a mapping keeps its file alive, so unlink deletes no page and the lock survives."),
+	}
 )
 
 func (m *Machine) svr4Mmap(p *process, a mmapArgs) *outcome {
@@ -176,6 +179,8 @@ func (m *Machine) svr4Mmap(p *process, a mmapArgs) *outcome {
 	if bad := cmp.Or(
 		m.checkBits(ruleMmapFlags, "mmap's flags", "MAP", a.flags, mapShared|mapPrivate|mapFixed),
 		exactlyOne(a, mapShared, mapPrivate, "MAP_SHARED", "MAP_PRIVATE"),
+		m.checkAligned(ruleSVR4Aligned, "address", a.addr),
+		m.checkAligned(ruleSVR4Aligned, "offset", uint64(a.offset)),
 		m.checkShape(a),
 		m.checkSource(p, &q),
 	); bad != nil {
@@ -189,14 +194,14 @@ func (m *Machine) memcntl(p *process, addr, length uint64, cmd, arg, attr, mask 
 	r := m.pagesIn(addr, length)
 	whole := cmd == mcLockAS || cmd == mcUnlockAS
 	if bad := cmp.Or(
-		failIf(mask != 0, ruleMask, "mask is %v.", mask),
-		failIf(whole && addr|length != 0, ruleCntlWhole, "addr is %v and len is %v.", at(addr), length),
+		failIf(mask != 0, ruleMask, "mask is %v, not 0.", mask),
+		failIf(whole && addr|length != 0, ruleCntlWhole, "This command takes no range, but addr is %v and len is %v.", at(addr), length),
 		m.checkAligned(ruleCntlAligned, "address", addr),
 		failIf(!whole && length == 0, ruleCntlEmpty, "The length is 0."),
 		m.checkBounds(ruleCntlHole, r),
 		m.checkBits(ruleCntlAttr, "attr", "", attr, attrProt|attrShared|attrPrivate|attrText|attrData),
 		failIf(attr&attrShared != 0 && attr&attrPrivate != 0, ruleCntlAttrMix, "No page could be both shared and private."),
-		failIf(cmd != mcSync && p.uid != 0, ruleCntlRoot, "Process %v runs as user %v.", p.pid, p.uid),
+		failIf(cmd != mcSync && p.uid != 0, ruleCntlRoot, "Process %v runs as user %v, and only root may lock or unlock.", p.pid, p.uid),
 		m.checkCommand(cmd, arg),
 		m.checkMapped(ruleCntlHole, p, r),
 	); bad != nil {
@@ -206,7 +211,7 @@ func (m *Machine) memcntl(p *process, addr, length uint64, cmd, arg, attr, mask 
 	selected := selectByAttr(attr)
 	switch cmd {
 	case mcUnlock:
-		return zero(ruleUnlock, "Process %v gave up its locks on %v from %v.", p.pid, nPages(m.unlockSelected(p, r, selected)), at(addr))
+		return zero(ruleUnlock, "Process %v unlocked %v %v.", p.pid, share(m.unlockSelected(p, r, selected), r), at(addr))
 	case mcUnlockAS:
 		return m.unlockSpace(p, attr)
 	}
@@ -224,7 +229,7 @@ func (m *Machine) memcntl(p *process, addr, length uint64, cmd, arg, attr, mask 
 func (m *Machine) checkCommand(cmd, arg int64) *outcome {
 	switch cmd {
 	case mcLock, mcUnlock, mcUnlockAS:
-		return failIf(arg != 0, ruleCntlArg, "arg is %v.", arg)
+		return failIf(arg != 0, ruleCntlArg, "arg is %v, but this command takes none.", arg)
 	case mcLockAS:
 		return cmp.Or(
 			m.checkBits(ruleCntlArg, "flags for locking", "MCL", arg, mclCurrent|mclFuture),
@@ -274,7 +279,20 @@ func (m *Machine) lockRange(p *process, r pageRange, selected selector) *outcome
 	if bad := m.lock(p, r, selected); bad != nil {
 		return bad
 	}
-	return zero(ruleLock, "Of the %v from %v, process %v has newly locked %v.", nPages(r.len()), at(m.addrOf(r.lo)), p.pid, p.locks.Len()-before)
+	var matched uint64
+	for pc := range p.pieces(r) {
+		if selected(&pc.Val) {
+			matched += pc.Hi - pc.Lo
+		}
+	}
+	o := zero(ruleLock, "Process %v locked %v %v.", p.pid, share(matched, r), at(m.addrOf(r.lo)))
+	if matched < r.len() {
+		o.adding("%v did not match attr.", nPages(r.len()-matched))
+	}
+	if again := matched - uint64(p.locks.Len()-before); again > 0 {
+		o.adding("It had locked %v there already, and locks do not nest.", nPages(again))
+	}
+	return o
 }
 
 func (m *Machine) lockSpace(p *process, flags int64, selected selector) *outcome {
@@ -287,7 +305,10 @@ func (m *Machine) lockSpace(p *process, flags int64, selected selector) *outcome
 		return zero(ruleLockAS, "Process %v now holds locks on %v.", p.pid, nPages(p.locks.Len()))
 	}
 	p.locksFuture = true
-	return zero(ruleLockAS, "Process %v holds locks on %v, and will lock whatever it maps.", p.pid, nPages(p.locks.Len()))
+	if flags&mclCurrent == 0 {
+		return zero(ruleLockAS, "Process %v will lock whatever it maps from now on. What is mapped already stays as it is.", p.pid)
+	}
+	return zero(ruleLockAS, "Process %v now holds locks on %v, and will lock whatever it maps.", p.pid, nPages(p.locks.Len()))
 }
 
 func (m *Machine) unlockSpace(p *process, attr int64) *outcome {
@@ -314,7 +335,7 @@ func (m *Machine) syncRange(p *process, r pageRange, flags int64, selected selec
 		// A private mapping has not modified the file's page that it still shows.
 		if pg := m.peekPage(id); pg.dirty && (invalidate || mp.shared || !pg.inFile) {
 			if !m.canSave(pg) {
-				return fail(ruleCntlNoSwap, "%v needs a swap slot, and all %v are in use.", at(m.addrOf(mp.vpn(pg.index))), m.config.Swap)
+				return fail(ruleCntlNoSwap, "%v needs a swap slot, and none is free.", at(m.addrOf(mp.vpn(pg.index))))
 			}
 			m.syncOrSchedule(id, flags == msAsync)
 			saved++
@@ -326,7 +347,7 @@ func (m *Machine) syncRange(p *process, r pageRange, flags int64, selected selec
 	}
 	switch {
 	case invalidate:
-		return zero(ruleInvalidate, "Of the %v from %v, %v left memory, and %v had to be saved first.", nPages(r.len()), at(m.addrOf(r.lo)), removed, saved)
+		return zero(ruleInvalidate, "The call took %v %v out of memory, after saving %v.", share(removed, r), at(m.addrOf(r.lo)), nPages(saved))
 	case flags == msAsync:
 		return m.scheduledWrites(ruleAsync, r, saved)
 	case flags == 0:

@@ -59,7 +59,16 @@ func (m *Machine) refreshStale(p *process, r pageRange) (refreshed uint64) {
 }
 
 func (m *Machine) synced(why *rule.Rule, r pageRange, saved, refreshed uint64) *outcome {
-	o := zero(why, "Of the %v from %v, %v had stores to save.", nPages(r.len()), at(m.addrOf(r.lo)), saved)
+	where := "to the file"
+	if c := &m.trace.Counts; c[view.SwapSave] > 0 && c[view.FileSave] > 0 {
+		where = "to the file or to swap"
+	} else if c[view.SwapSave] > 0 {
+		where = "to swap"
+	}
+	o := zero(why, "The call wrote %v %v %v.", share(saved, r), at(m.addrOf(r.lo)), where)
+	if saved == 0 {
+		o = zero(why, "There was nothing to save in the %v from %v.", view.Bytes(m.addrOf(r.len())), at(m.addrOf(r.lo)))
+	}
 	if refreshed > 0 {
 		o.adding("%v had gone stale, and came from the disk again.", nPages(refreshed))
 	}
@@ -67,7 +76,7 @@ func (m *Machine) synced(why *rule.Rule, r pageRange, saved, refreshed uint64) *
 }
 
 func (m *Machine) scheduledWrites(why *rule.Rule, r pageRange, n uint64) *outcome {
-	return zero(why, "Of the %v from %v, %v will be written at the next tick.", nPages(r.len()), at(m.addrOf(r.lo)), n)
+	return zero(why, "The next tick will write %v %v; so far the disk is unchanged.", share(n, r), at(m.addrOf(r.lo)))
 }
 
 // Tick finishes the scheduled asynchronous writes. The result is how many pages it wrote.
@@ -80,7 +89,7 @@ func (m *Machine) Tick() Result {
 				written++
 			}
 		}
-		return done(ruleTick, "Scheduled writes finished: %v.", nPages(written)).giving(Number, written)
+		return done(ruleTick, "The scheduled writes are done: %v went to the disk.", nPages(written)).giving(Number, written)
 	})
 }
 

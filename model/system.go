@@ -82,6 +82,14 @@ func (s *system) rules() []*rule.Rule {
 			}
 		}
 	}
+	// The rule that is named after a verb says what that does, so its page starts with it.
+	rank := func(r *rule.Rule) int {
+		if len(r.Verbs) > 0 && strings.HasSuffix(r.ID, r.Verbs[0]) {
+			return 0
+		}
+		return 1
+	}
+	slices.SortStableFunc(list, func(a, b *rule.Rule) int { return rank(a) - rank(b) })
 	return list
 }
 

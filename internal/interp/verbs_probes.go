@@ -84,7 +84,7 @@ func (c *call) bitmap(probe func(pid int, addr, length uint64) string, what stri
 		return model.Result{}
 	}
 	digits := probe(c.pid, c.addr(0), c.addr(1))
-	c.explain("%v: %v of the %v from %v.", what, strings.Count(digits, "1"), view.Pages(len(digits)), view.Addr(c.addr(0)))
+	c.explain("%v: %v %v.", what, view.Share{Some: uint64(strings.Count(digits, "1")), Of: uint64(len(digits))}, view.Addr(c.addr(0)))
 	return model.Result{Kind: model.Bitmap, Text: digits}
 }
 

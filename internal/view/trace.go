@@ -1,6 +1,9 @@
 package view
 
-import "example.com/pagelab/internal/rule"
+import (
+	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/text"
+)
 
 // A Trace tells what one operation did, and by which rules.
 type Trace struct {
@@ -38,6 +41,26 @@ type (
 	Pages uint64 // a number of pages
 	Bytes uint64 // a number of bytes
 )
+
+// A Share is some pages of a range, as the words before the range's address.
+type Share struct{ Some, Of uint64 }
+
+func (s Share) String() string {
+	of := text.Commas(int64(s.Of)) + " pages from"
+	switch {
+	case s.Some == 0 && s.Of < 2:
+		return "nothing at"
+	case s.Some == 0:
+		return "none of the " + of
+	case s.Some < s.Of:
+		return text.Commas(int64(s.Some)) + " of the " + of
+	case s.Of == 1:
+		return "the page at"
+	case s.Of == 2:
+		return "both pages from"
+	}
+	return "all " + of
+}
 
 // An EventKind is something that the kernel does on the way to a result.
 type EventKind uint8
