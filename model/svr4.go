@@ -157,9 +157,9 @@ var (
 		"mctl, mlock, munlock, mlockall, munlockall and msync with flags are memcntl with attr 0.")
 
 	memcntlVersions = map[*rule.Rule]*rule.Rule{
-		ruleLockLimit: memcntlRules.Fail("svr4-lock-limit", lockVerbs, "EAGAIN", rule.SVR4,
+		ruleLockLimit: memcntlRules.Fail("svr4-lock-limit", lockVerbs+" mmap sbrk segattach", "EAGAIN", rule.SVR4,
 			"Locking fails past a limit that the system sets. (Ours is locklimit frames, each counted once.)"),
-		ruleCannotLock: memcntlRules.Fail("svr4-cannot-lock", lockVerbs, "EAGAIN", rule.SVR4,
+		ruleCannotLock: memcntlRules.Fail("svr4-cannot-lock", lockVerbs+" mmap sbrk segattach", "EAGAIN", rule.SVR4,
 			"One page that cannot be locked fails the whole call. (That includes, by our choice, a page beyond the end of its file.)"),
 		ruleLockGoes: memcntlRules.Say("svr4-implicit-unlock", lockVerbs+" munmap", rule.SVR4,
 			"Removing a mapping unlocks its pages, and so does truncating them out of the file."),
