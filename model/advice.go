@@ -98,6 +98,7 @@ func (m *Machine) prefetch(p *process, r pageRange, selected selector) (fetched 
 			continue
 		}
 		for vpn := pc.Lo; vpn < pc.Hi && m.hasFreeFrame(); vpn++ {
+			m.pulse()
 			pg := m.findForChange(&pc.Val, pc.Val.index(vpn))
 			if pg != nil && pg.isResident() {
 				m.reprieve(m.frame(pg.frame))

@@ -82,6 +82,7 @@ func (m *Machine) lockPage(p *process, vpn uint64, id pageID) {
 // unlock removes a process's locks in r, and returns how many there were.
 func (m *Machine) unlock(p *process, r pageRange) (unlocked uint64) {
 	for vpn := range p.locks.Keys(r.lo, r.hi) {
+		m.pulse()
 		m.unpin(p.locks.Get(vpn))
 		p.locks.Delete(m.own, vpn)
 		unlocked++

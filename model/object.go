@@ -71,6 +71,7 @@ func (m *Machine) addDevices() {
 
 // hold counts a new piece among the mappings of its objects.
 func (m *Machine) hold(pc piece) {
+	m.pulse()
 	lo, hi := indexes(pc)
 	for _, id := range []objectID{pc.Val.anon, pc.Val.file} {
 		if id != 0 {
@@ -84,6 +85,7 @@ func (m *Machine) hold(pc piece) {
 
 // letGo undoes hold, and frees the memory that nobody can reach any more.
 func (m *Machine) letGo(pc piece) {
+	m.pulse()
 	lo, hi := indexes(pc)
 	if id := pc.Val.anon; id != 0 {
 		o := m.object(id)

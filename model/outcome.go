@@ -64,6 +64,14 @@ func (o *outcome) adding(format string, args ...any) *outcome {
 	return o
 }
 
+// freeing adds how much memory has become free since so many frames were in use.
+func (m *Machine) freeing(o *outcome, frames int) *outcome {
+	if frames == m.frames.Len() {
+		return o.adding("No frame became free.")
+	}
+	return o.adding("That freed %v of memory.", nPages(frames-m.frames.Len()))
+}
+
 // under turns a fault into a call's failure, under another rule and with the same fact.
 func (o *outcome) under(r *rule.Rule) *outcome {
 	return &outcome{Result: Result{Kind: Failed, Value: -1}, rule: r, fact: o.fact}

@@ -193,7 +193,7 @@ func (m *Machine) residentIn(p *process, r pageRange, selected selector) iter.Se
 				continue
 			}
 			for _, id := range m.shown(pc) {
-				if m.peekPage(id).isResident() && !yield(&pc.Val, id) {
+				if m.pulse(); m.peekPage(id).isResident() && !yield(&pc.Val, id) {
 					return
 				}
 			}

@@ -207,11 +207,7 @@ func (m *Machine) segdetach(p *process, addr uint64) *outcome {
 	}
 	frames := m.frames.Len()
 	m.unmapRegion(p, pc.Val.region)
-	o := zero(ruleDetach, "The whole segment at %v is gone.", at(m.addrOf(pc.Val.start)))
-	if freed := frames - m.frames.Len(); freed > 0 {
-		o.adding("That freed %v of memory.", nPages(freed))
-	}
-	return o
+	return m.freeing(zero(ruleDetach, "The whole segment at %v is gone.", at(m.addrOf(pc.Val.start))), frames)
 }
 
 func (m *Machine) segfree(p *process, va, length uint64) *outcome {

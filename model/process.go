@@ -150,7 +150,7 @@ func (m *Machine) end(p *process, how string) *outcome {
 	}
 	*p = process{pid: p.pid, parent: p.parent, uid: p.uid, program: p.program, sizes: p.sizes, ended: how}
 	m.live--
-	return done(ruleExit, "Process %v has ended, which freed %v of memory.", p.pid, nPages(frames-m.frames.Len()))
+	return m.freeing(done(ruleExit, "Process %v has ended.", p.pid), frames)
 }
 
 // deliver lets a fault kill the process, unless that catches it.

@@ -131,17 +131,28 @@ func (m *Machine) Exec(pid int, program string) Result {
 			}
 		}
 		overlapped := m.makeRoom(p, m.imageOf(m.peekObject(id).program))
-		kept := p.space.Len()
+		o := m.explainExec(p, m.peekObject(id).name, overlapped)
 		p.catches, p.locksFuture, p.plocks, p.group = false, false, 0, 0
 		m.loadImage(p, id)
-		if overlapped > 0 {
-			return done(ruleInheritOverlap, "Process %v now runs %v. Inheritable mappings kept: %v; dropped because the program overlaps them: %v.", pid, p.program, kept, overlapped)
-		}
-		if kept > 0 {
-			return done(whyKept(p), "Process %v now runs %v, and lost all its mappings but the %v inheritable.", pid, p.program, kept)
-		}
-		return done(ruleExec, "Process %v now runs %v, and lost all its mappings.", pid, p.program)
+		return o
 	})
+}
+
+// explainExec tells what is left of an address space that is ready for a program.
+func (m *Machine) explainExec(p *process, program string, overlapped int) (o *outcome) {
+	switch kept := p.space.Len(); kept {
+	case 0:
+		o = done(ruleExec, "Process %v now runs %v, and lost all its mappings.", p.pid, program)
+	case 1:
+		o = done(whyKept(p), "Process %v now runs %v, and kept only %v, which is inheritable.", p.pid, program, at(m.addrOf(p.space.Nth(0).Lo)))
+	default:
+		o = done(whyKept(p), "Process %v now runs %v, and kept only its %v inheritable mappings.", p.pid, program, kept)
+	}
+	if overlapped > 0 {
+		o.rule = ruleInheritOverlap
+		o.adding("The program lies where inheritable memory was, so %v of those mappings had to go.", overlapped)
+	}
+	return o
 }
 
 // makeRoom drops the regions that an image would overlap, and returns how many.

@@ -84,7 +84,10 @@ func (m *Machine) munmap(p *process, addr, length uint64) *outcome {
 	}
 	frames := m.frames.Len()
 	pages := m.unmap(p, r)
-	return zero(ruleMunmap, "Unmapping %v from %v freed %v of memory.", nPages(pages), at(addr), nPages(frames-m.frames.Len()))
+	if pages == 0 {
+		return zero(ruleMunmap, "Nothing was mapped in that range, which is no error.")
+	}
+	return m.freeing(zero(ruleMunmap, "Process %v unmapped %v from %v.", p.pid, nPages(pages), at(addr)), frames)
 }
 
 func (m *Machine) mprotect(p *process, addr, length uint64, value int64) *outcome {

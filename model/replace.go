@@ -3,7 +3,6 @@ package model
 import (
 	"example.com/pagelab/internal/cow"
 	"example.com/pagelab/internal/rule"
-	"example.com/pagelab/internal/view"
 )
 
 // A policy chooses the page that gives up its frame.
@@ -18,20 +17,16 @@ const (
 
 var policies = map[string]policy{"clock": policyClock, "fifo": policyFIFO, "lru": policyLRU, "opt": policyOPT}
 
-var (
-	policyRules = [...]*rule.Rule{
-		mechanism.Say("clock", "refs pressure", rule.Model,
-			"Clock sweeps the frames, clearing use bits, and evicts the first unlocked page whose bit is already clear; the hand stops after it."),
-		mechanism.Say("fifo", "refs pressure", rule.Model,
-			"FIFO evicts the unlocked page that has been in memory longest."),
-		mechanism.Say("lru", "refs pressure", rule.Model,
-			"LRU evicts the unlocked page that has gone unused longest."),
-		mechanism.Say("opt", "refs pressure", rule.Model,
-			"OPT evicts the page that the running refs needs last; on a tie, and outside refs, it is LRU."),
-	}
-	ruleEvict = mechanism.Say("page-out", "evict pressure", rule.Model,
-		"A dirty page of a file goes to the file, any other dirty page to swap, and a clean one is dropped; a page that anyone has locked stays.")
-)
+var policyRules = [...]*rule.Rule{
+	mechanism.Say("clock", "refs pressure", rule.Model,
+		"Clock sweeps the frames, clearing use bits, and evicts the first unlocked page whose bit is already clear; the hand stops after it."),
+	mechanism.Say("fifo", "refs pressure", rule.Model,
+		"FIFO evicts the unlocked page that has been in memory longest."),
+	mechanism.Say("lru", "refs pressure", rule.Model,
+		"LRU evicts the unlocked page that has gone unused longest."),
+	mechanism.Say("opt", "refs pressure", rule.Model,
+		"OPT evicts the page that the running refs needs last; on a tie, and outside refs, it is LRU."),
+}
 
 // victims is what the policies remember.
 type victims struct {
@@ -104,6 +99,7 @@ func (m *Machine) sweep() (*frame, *page) {
 		n = f.number + 1
 		if f.used && (m.lockedFrames == 0 || m.peekPage(f.page).locks == 0) {
 			f.used = false
+			m.trace.Spared++
 		} else if pg := m.page(f.page); m.canEvict(pg) {
 			if m.victims.hand = n; int(n) == m.config.Frames {
 				m.victims.hand = 0
@@ -209,50 +205,4 @@ func (m *Machine) reprieve(f *frame) {
 		m.victims.doomed.Delete(m.own, f.doomed)
 		f.doomed = 0
 	}
-}
-
-// Evict pages out the unlocked pages that a process sees in a range, whatever
-// its state. The result is how many.
-func (m *Machine) Evict(pid int, addr, length uint64) Result {
-	return m.operate(func() *outcome {
-		if m.State(pid) == "" {
-			return skipped(pid, "")
-		}
-		var evicted, kept uint64
-		for _, id := range m.residentIn(m.process(pid), m.pagesIn(addr, length), anyMapping) {
-			if m.canEvict(m.peekPage(id)) {
-				m.evict(id)
-				evicted++
-			} else {
-				kept++
-			}
-		}
-		return m.evicted(evicted, kept)
-	})
-}
-
-// Pressure has the pager free up to n frames. The result is how many.
-func (m *Machine) Pressure(n uint64) Result {
-	return m.operate(func() *outcome {
-		for evicted := range n {
-			f, _ := m.chooseVictim()
-			if f == nil {
-				return m.evicted(evicted, uint64(m.frames.Len()))
-			}
-			m.evict(f.page)
-		}
-		return m.evicted(n, 0)
-	})
-}
-
-func (m *Machine) evicted(n, kept uint64) *outcome {
-	c := &m.trace.Counts
-	format, args := "%v left memory: %v to swap, %v to files, %v dropped clean.", []any{nPages(n), c[view.SwapOut], c[view.FileOut], c[view.Drop]}
-	if n == 0 {
-		format, args = "No page left memory.", nil
-	}
-	if kept > 0 {
-		format, args = format+" %v had to stay, locked or with no swap slot to go to.", append(args, nPages(kept))
-	}
-	return done(ruleEvict, format, args...).giving(Number, int64(n))
 }

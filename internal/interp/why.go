@@ -36,7 +36,7 @@ type Explanation struct {
 // Why explains the latest result. Before the first, its Fact is "".
 func (in *Interp) Why() Explanation {
 	a := &in.last
-	e := Explanation{Command: a.command, Result: a.result.String(), Fact: in.word(a) + in.consequences(a), Doubt: a.trace.Doubt}
+	e := Explanation{Command: a.command, Result: a.result.String(), Fact: in.word(a) + in.consequences(a) + secondChances(&a.trace), Doubt: a.trace.Doubt}
 	if r := a.trace.Rule; r != nil {
 		e.Rule, e.Source = r.Text, string(r.Source)
 	} else if a.verb != nil {
@@ -70,6 +70,14 @@ func counted(n uint64, noun string) string {
 		return fmt.Sprintf("%d %ss", n, noun)
 	}
 	return text.Count(int64(n), noun)
+}
+
+// secondChances tells what the clock hand did on its way to a single victim.
+func secondChances(t *view.Trace) string {
+	if t.Spared == 0 || t.Counts[view.Drop]+t.Counts[view.FileOut]+t.Counts[view.SwapOut] != 1 {
+		return ""
+	}
+	return fmt.Sprintf(" The clock hand cleared %s before it chose.", text.Count(t.Spared, "use bit"))
 }
 
 // consequences tells what else the user should know of: a process that died, or pages that had to go.

@@ -14,6 +14,7 @@ type Trace struct {
 	Events []Event      // the first MaxEvents events
 	Counts EventCounts  // all events
 	Faults int64
+	Spared int64 // use bits that the clock hand cleared
 }
 
 // MaxEvents is how many events a Trace lists one by one.
