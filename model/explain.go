@@ -116,6 +116,8 @@ func (m *Machine) faulted(e view.Event, ofFile bool) *outcome {
 		return done(ruleMapIn, "%v was already in frame %v, so the fault only had to map it.", addr, e.Frame)
 	case e.Kind == view.Reuse:
 		return done(ruleReuse, "Nobody else holds %v any more, so the write faulted and kept frame %v without a copy.", addr, e.Frame)
+	case e.From == e.Frame:
+		return done(ruleCopy, "The write to %v needed a copy, and the victim was the original itself, so the copy took over frame %v.", addr, e.Frame)
 	case e.From < 0:
 		return done(ruleCopy, "%v is a private view of a device, so the write faulted and the page was copied to frame %v.", addr, e.Frame)
 	case ofFile:
