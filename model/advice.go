@@ -31,7 +31,7 @@ var (
 	ruleWillNeed = mechanism.Say("advice-willneed", "madvise", rule.Model,
 		"MADV_WILLNEED brings pages in now, as long as frames are free.")
 	ruleNextVictim = mechanism.Say("advice-dontneed", "madvise", rule.Model,
-		"Pages given up by MADV_DONTNEED or MADV_SEQUENTIAL are evicted first, unless they are used again. Their contents are kept.")
+		"Pages given up by MADV_DONTNEED or MADV_SEQUENTIAL are evicted first, unless they are used again or cannot leave when their turn comes. Their contents are kept.")
 	ruleBadAdvice = mechanism.Fail("bad-advice", "madvise", "EINVAL", rule.Model,
 		"The advice must be one that the system defines.")
 
