@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"time"
 
@@ -17,9 +18,10 @@ import (
 	"example.com/pagelab/internal/prompt"
 	"example.com/pagelab/internal/script"
 	"example.com/pagelab/internal/text"
+	"example.com/pagelab/model"
 )
 
-const greeting = "pagelab: try mmap 2p, then maps. help lists the verbs, Tab completes, quit leaves."
+const greeting = "Try `mmap 2p`, then `maps`. `help` lists the verbs, and `quit` leaves."
 
 // Run takes commands from standard input until quit or the end of the input.
 // A mistake is reported and changes nothing; it does not end the run.
@@ -138,24 +140,45 @@ func readLine(r *bufio.Reader) (string, error) {
 func (s *session) enter(line string) error {
 	s.typed = append(s.typed, line)
 	s.meter.start()
-	inBlock := s.in.Pending() > 0
+	label, depth := prompt.Label(s.in), s.in.Pending()
+	var last *interp.Step
 	err := s.in.Type(line, func(step *interp.Step) error {
-		return s.print(step, s.echoed && !inBlock && step.Stmt.File == interp.PromptFile)
+		last = step
+		return s.print(step, s.echoed && depth == 0 && step.Stmt.File == interp.PromptFile)
 	})
 	s.meter.erase()
-	if advice := s.in.Advice(); advice != s.advice {
-		if s.advice = advice; advice != "" {
-			fmt.Fprintln(s.out, advice)
-		}
+	if err == nil && last != nil {
+		s.advise(last)
 	}
 	if err := s.out.Flush(); err != nil {
 		return err
 	}
-	if err != nil && !errors.Is(err, interp.ErrQuit) {
-		fmt.Fprintln(s.errOut, strings.Join(prompt.Explain(err), "\n"))
-		return nil
+	if err == nil || errors.Is(err, interp.ErrQuit) {
+		return err
 	}
-	return err
+	rows := prompt.Explain(err, s.echoed)
+	// Once a block has run, any of its lines may be meant.
+	if caret := prompt.Caret(label, line, err, width()); caret != "" && s.echoed && s.in.Pending() == depth {
+		rows = slices.Insert(rows, 0, caret)
+	}
+	if last != nil && !errors.Is(err, prompt.ErrStopped) {
+		rows = append(rows, "The commands before the mistake have been taken back.")
+	}
+	fmt.Fprintln(s.errOut, strings.Join(rows, "\n"))
+	return nil
+}
+
+// advise says how to go on when the current process has just stopped, and again when it is given work.
+func (s *session) advise(last *interp.Step) {
+	advice := s.in.Advice()
+	skipped := last.Result.Kind == model.Skipped && last.Aside == nil
+	switch {
+	case advice != "" && (advice != s.advice || skipped && last.PID == s.in.Current()):
+		fmt.Fprintln(s.out, advice)
+	case skipped && last.Explained:
+		fmt.Fprintln(s.out, s.in.Why().Fact)
+	}
+	s.advice = advice
 }
 
 // print writes a step as run would, but does not repeat a command that stands just above.

@@ -31,6 +31,7 @@ func TestPipedInput(t *testing.T) {
 	for _, test := range []struct{ name, input, out, complaint string }{
 		{"goes on after a mistake", "mprotec\nprint 1+1", "1> print 1+1 => 2\n", "usage: mprotect ADDR LEN PROT"},
 		{"block", "repeat 2 i\nprint i\nend\n", "1> print i => 0\n1> print i => 1\n", ""},
+		{"mistake in a block", "x = 1\nif 1\nx = 2\nprint y\nend\nprint x\n", "print x => 1", "taken back"},
 		{"open block", "repeat 2\nprint 1\n", "", "has no end"},
 		{"quit", "print 1\nquit\nbogus\n", "1> print 1 => 1\n", ""},
 		{"saved on Windows", "\ufeffprint 1\r\nprint 2\r\n", "1> print 1 => 1\n1> print 2 => 2\n", ""},
@@ -38,6 +39,8 @@ func TestPipedInput(t *testing.T) {
 		{"real call", "mmap 1p\n", "MAP_PRIVATE", ""},
 		{"blocked", "a = mmap 1p shared sem\nfork\nmset a 1\nmset a 1\n", "use 2", ""},
 		{"ended", "exit\n", "quit", ""},
+		{"advised again", "exit\nprint 1\nload 0 1\n", "=> skipped\nProcess 1 has exited", ""},
+		{"another is skipped", "fork\n2: exit\n2: load 0 1\n", "=> skipped\nProcess 2", ""},
 		{"miss", "print 1 => 2\n", "expected 2", ""},
 	} {
 		out, complaints := piped(t, test.input)

@@ -24,10 +24,16 @@ const (
 // footer draws all that stands under the machine, down to the line being typed.
 func (s *screen) footer() []canvas.Line {
 	r := s.replay
-	rows := s.captionRows()
-	if r != nil {
-		rows = append(rows, r.verdictRows(s.width, s.height/4)...)
+	rows := []canvas.Line{divider("", nil, s.width)}
+	if s.pager != nil && s.pager.title == keysTitle {
+		return append(rows, s.promptRows()...)
 	}
+	// In a small window, the reason for a miss takes the caption's place.
+	verdict := s.verdictRows()
+	if len(verdict) < 2 || s.height >= 30 {
+		rows = append(rows, s.captionRows()...)
+	}
+	rows = append(rows, verdict...)
 	if r == nil || r.whatIf {
 		rows = append(rows, s.paragraph(inkNotice, s.now.in.Advice())...)
 	}
@@ -51,10 +57,9 @@ func (s *screen) paragraph(style canvas.Style, words string) []canvas.Line {
 	return canvas.Indent(1, atMost(canvas.Wrap(style, words, s.width-2), max(1, s.height/3), s.width-2))
 }
 
-// captionRows starts with a rule. In a replay it keeps the height of the
-// tallest caption, so that the machine does not jump about.
+// captionRows keeps the height of a replay's tallest caption, so that the machine does not jump about.
 func (s *screen) captionRows() []canvas.Line {
-	rule, rows := divider("", nil, s.width), s.paragraph(inkCaption, s.now.caption)
+	rows := s.paragraph(inkCaption, s.now.caption)
 	if r := s.replay; r != nil {
 		if r.captionWidth != s.width {
 			r.captionWidth, r.captionHeight = s.width, 0
@@ -66,7 +71,7 @@ func (s *screen) captionRows() []canvas.Line {
 		}
 		rows = exactly(rows, max(len(rows), min(r.captionHeight, s.height/8)))
 	}
-	return append([]canvas.Line{rule}, rows...)
+	return rows
 }
 
 // promptRows draws the line being typed, with the verb's usage beside it, or above it if there is no room.
@@ -104,7 +109,7 @@ func (s *screen) keyHints() []string {
 	case r.question() != nil && r.quiz.nudged:
 		return []string{"Enter", "again gives up and shows the result"}
 	case r.question() != nil:
-		return []string{"Left", "back", "why", "explains the last result", "?", "keys"}
+		return []string{"such as", `3, heap+1p, "hi", [01], EINVAL`, "Left", "back", "?", "keys"}
 	case r.playing:
 		return []string{"Space", "pause", "+", "faster", "-", "slower", "?", "keys"}
 	case r.here().next() == nil:
@@ -147,7 +152,7 @@ func (r *replay) nextRows(width, height int) []canvas.Line {
 	case stmt == nil:
 		tag, words = canvas.Text(inkKey, " The end. "), "Type a command to go on from here."
 	case r.question() != nil:
-		tag, words = canvas.Text(inkNotice, " What is the result? "), spoken(stmt)
+		return canvas.Indent(1, atMost(canvas.Wrap(inkNotice, r.wording(), width-2), height, width-2))
 	case len(r.choices()) > 0:
 		return r.choiceRows(height)
 	case stmt.Verb == "say":
@@ -187,8 +192,9 @@ func (r *replay) choiceRows(height int) []canvas.Line {
 	return rows
 }
 
-func (r *replay) verdictRows(width, height int) []canvas.Line {
-	if r.quiz == nil || r.quiz.verdict == nil {
+func (s *screen) verdictRows() []canvas.Line {
+	r, width := s.replay, s.width
+	if r == nil || r.quiz == nil || r.quiz.verdict == nil {
 		return nil
 	}
 	v := r.quiz.verdict
@@ -197,7 +203,7 @@ func (r *replay) verdictRows(width, height int) []canvas.Line {
 	if v.reason != "" {
 		rows = append(rows, canvas.Wrap(canvas.Plain, v.reason, width-2)...)
 	}
-	return canvas.Indent(1, atMost(rows, max(height, 1), width-2))
+	return canvas.Indent(1, atMost(rows, max(s.height/4, 1), width-2))
 }
 
 // divider draws a line across the window, with a title at its left and anything at its right.

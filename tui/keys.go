@@ -20,7 +20,7 @@ var (
 	keyPageDown  = bind("PgDn", "scroll it down", "pgdown")
 	keyCancel    = bind("Esc", "close or cancel", "esc")
 	keyInterrupt = bind("Ctrl-C", "clear the line, or stop a long command", "ctrl+c")
-	keyOpen      = bind("Ctrl-O", "pick a scenario to play", "ctrl+o")
+	keyOpen      = bind("Ctrl-O", "pick a scenario (or type play NAME)", "ctrl+o")
 	keyRepaint   = bind("Ctrl-L", "draw the screen afresh", "ctrl+l")
 	keySuspend   = bind("Ctrl-Z", "suspend", "ctrl+z")
 	keyQuit      = bind("Ctrl-D", "quit (on an empty line)", "ctrl+d")

@@ -18,14 +18,21 @@ type moment struct {
 	output  []string // of views, help, man and why
 
 	acted bool // what led here did more than look
+	ruled bool // a rule of the model decided the last step
+	peek  bool // the last step had an expectation that could be read off the screen
 	move  move // the last step
 	steps int  // how many of a script's steps have been taken
 }
 
 // A move is a line and the process that ran it.
 type move struct {
-	line script.Pos
+	stmt *script.Stmt
 	pid  int
+}
+
+// same compares places, since a sourced file is parsed anew each time it is played.
+func (a move) same(b move) bool {
+	return a == b || a.stmt != nil && b.stmt != nil && a.stmt.Pos == b.stmt.Pos && a.pid == b.pid
 }
 
 func firstMoment(in *interp.Interp) *moment {
@@ -40,7 +47,8 @@ func (m *moment) successor() *moment {
 
 // record takes in a step that m's interpreter has just made.
 func (m *moment) record(step *interp.Step) error {
-	m.move = move{step.Stmt.Pos, step.PID}
+	m.move, m.ruled = move{step.Stmt, step.PID}, step.Trace.Rule != nil
+	m.peek = step.Stmt.Expect != nil && peeks(step.Stmt.Verb)
 	switch step.Stmt.Verb {
 	case "say":
 		m.caption = step.Caption

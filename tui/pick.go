@@ -1,6 +1,8 @@
 package tui
 
 import (
+	"errors"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -39,17 +41,33 @@ func (s *screen) pickScenario() {
 	s.picker = newPicker("Play a scenario", items, at)
 }
 
-func (s *screen) open(name string) {
-	builtIn, ok := scenarios.Read(name)
-	scenario, err := source.Scenario{Name: name, Text: builtIn}, error(nil)
-	if !ok || strings.HasSuffix(name, ".lab") {
-		scenario, err = source.Load(name)
+// enterPlay handles "play [SCENARIO]", which is no verb since only the screen can do it.
+func (s *screen) enterPlay(line string) bool {
+	word, name, _ := strings.Cut(strings.TrimSpace(line), " ")
+	name = strings.Trim(name, `" `)
+	switch {
+	case !strings.EqualFold(word, "play") || s.block != nil || strings.IndexAny(name, "=:,") == 0: // a variable called play
+		return false
+	case name == "":
+		s.pickScenario()
+	default:
+		s.open(name)
 	}
+	return true
+}
+
+func (s *screen) open(name string) {
+	// Reading a pipe or the terminal could hold the screen up for ever.
+	if info, err := os.Stat(name); name == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		s.refuse("play "+name, "", s.now.in, source.Unreadable(name, errors.New("it is not a plain file")))
+		return
+	}
+	scenario, err := source.Load(name)
 	if err == nil {
 		err = s.play(scenario)
 	}
 	if err != nil {
-		s.refuse("play "+name, s.now.in, err)
+		s.refuse("play "+name, "", s.now.in, err)
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/script"
 	"example.com/pagelab/model"
@@ -51,6 +53,55 @@ func (r *replay) question() *script.Stmt {
 	return stmt
 }
 
+func groupOf(verb string) string {
+	verbs := interp.Verbs()
+	if i := slices.IndexFunc(verbs, func(v interp.Verb) bool { return v.Name == verb }); i >= 0 {
+		return verbs[i].Group
+	}
+	return ""
+}
+
+// peeks reports whether a verb only tells what the screen shows anyway.
+func peeks(verb string) bool {
+	return slices.Contains([]string{"mincore", "load", "loadw", "pread"}, verb) || groupOf(verb) == "Probes"
+}
+
+// withheld returns how many of the latest steps must not be drawn yet. The answer
+// to "count frames" would be in the header, so the command that decides it is
+// kept off the screen until the questions that follow it have been answered.
+func (r *replay) withheld() (n int) {
+	if stmt := r.question(); stmt == nil || !peeks(stmt.Verb) || len(r.choices()) > 0 {
+		return 0
+	}
+	for i := r.at; i > 0; i-- {
+		if r.moments[i].ruled {
+			n = r.at - i + 1
+		}
+		if !r.moments[i].peek {
+			break
+		}
+	}
+	return n
+}
+
+// wording returns the question, which names the commands that are withheld.
+func (r *replay) wording() string {
+	question := "will `" + spoken(r.question()) + "` give?"
+	var commands []string
+	for i := r.at - r.withheld() + 1; i <= r.at; i++ {
+		if m := r.moments[i]; m.ruled {
+			commands = append(commands, "`"+ansi.Truncate(spoken(m.move.stmt), 60, "…")+"`")
+		}
+	}
+	if len(commands) > 3 {
+		commands = slices.Replace(commands, 1, len(commands)-1, "…")
+	}
+	if commands == nil {
+		return "What " + question
+	}
+	return "After " + strings.Join(commands, ", ") + ", what " + question
+}
+
 // mark reports whether this was the line's first.
 func (q *quiz) mark(stmt *script.Stmt, m mark) bool {
 	_, seen := q.marks[stmt.Pos]
@@ -63,13 +114,10 @@ func (q *quiz) mark(stmt *script.Stmt, m mark) bool {
 var errNoAnswer = errors.New(`That is not a result. Answer like 3, heap+1p, true, "text", [0110], EINVAL, SIGSEGV, blocked or ok.`)
 
 // judge marks a guess at a step's result; "" is none. After an error nothing may be shown of the step.
-func (q *quiz) judge(before, after *interp.Interp, step *interp.Step, guess string) (*verdict, error) {
-	var why interp.Explanation
-	if step.Explained {
-		why = after.Why()
-	}
+func (r *replay) judge(after *interp.Interp, step *interp.Step, guess string) (*verdict, error) {
+	q, before := r.quiz, r.here().in
 	result := spoken(step.Stmt) + " gave " + step.Outcome()
-	v := &verdict{skipped, "Not answered: " + result + ".", strings.TrimSpace(why.Fact + " " + why.Rule)}
+	v := &verdict{skipped, "Not answered: " + result + ".", r.reason(after, step)}
 	if guess != "" {
 		guess = respell(step.Result, guess)
 		// The variables are those from before the step, or "x" would always do for "x = ...".
@@ -89,6 +137,24 @@ func (q *quiz) judge(before, after *interp.Interp, step *interp.Step, guess stri
 		v.headline += " (Only the first answer counts.)"
 	}
 	return v, nil
+}
+
+// reason explains a step. A probe has no rule of its own, so the last command that had one speaks for it.
+func (r *replay) reason(after *interp.Interp, step *interp.Step) string {
+	if !step.Explained {
+		return ""
+	}
+	why := after.Why()
+	if step.Trace.Rule != nil {
+		return why.Fact + " " + why.Rule
+	}
+	for _, m := range slices.Backward(r.moments[:r.at+1]) {
+		if m.ruled {
+			cause := m.in.Why()
+			return fmt.Sprintf("%s Before that, process %d did %s: %s %s", why.Fact, m.move.pid, cause.Command, cause.Fact, cause.Rule)
+		}
+	}
+	return why.Fact
 }
 
 // respell lets bytes go without their quotes, and a bitmap without its brackets.
@@ -113,9 +179,7 @@ func vague(step *interp.Step, guess string) bool {
 	case guess == result || guess == expect.Result || guess == "unspecified":
 		return false
 	case guess == "ok": // which is all that a call's 0 says
-		return result != "0" || !slices.ContainsFunc(interp.Verbs(), func(v interp.Verb) bool {
-			return v.Name == step.Stmt.Verb && v.Group != "Probes" && v.Group != "References" && v.Group != "Machine"
-		})
+		return result != "0" || slices.Contains([]string{"Probes", "References", "Machine"}, groupOf(step.Stmt.Verb))
 	}
 	// Any failed call passes for -1.
 	return guess == "fails" || step.Result.Kind == model.Failed && expect.Expr == nil

@@ -187,7 +187,9 @@ func (s *screen) enterInReplay(line string) bool {
 		s.back()
 	case strings.EqualFold(line, "redo"):
 		s.forward()
-	case r.question() != nil && !slices.Contains([]string{"why", "help", "man", "save", "quit"}, verb):
+	case verb == "why" && r.withheld() > 0 && r.quiz.verdict == nil:
+		s.notice = "That would give it away. Answer first."
+	case r.question() != nil && !slices.Contains([]string{"why", "help", "man", "play", "save", "quit"}, verb):
 		s.step(line)
 	case notNumber == nil && len(r.choices()) > 0:
 		s.schedule(pid)
@@ -244,13 +246,13 @@ func (s *screen) step(guess string) {
 		}
 		var verdict *verdict
 		if r.quiz != nil && step != nil && step.Stmt.Expect != nil {
-			if verdict, err = r.quiz.judge(r.here().in, after.in, step, guess); err != nil {
+			if verdict, err = r.judge(after.in, step, guess); err != nil {
 				s.notice = err.Error()
 				return
 			}
 		}
 		// What was played from here stays, for redoing, unless the order has just been changed.
-		if r.at+1 == len(r.moments) || r.moments[r.at+1].steps != after.steps || r.moments[r.at+1].move != after.move {
+		if r.at+1 == len(r.moments) || r.moments[r.at+1].steps != after.steps || !r.moments[r.at+1].move.same(after.move) {
 			r.moments = extend(r.moments[:r.at+1], after)
 			s.visit(len(r.moments) - 1)
 		} else {
@@ -266,7 +268,7 @@ func (s *screen) step(guess string) {
 func (s *screen) halt(line string, err error) {
 	s.replay.playing = false
 	s.visit(s.replay.at)
-	s.refuse(line, s.now.in, err)
+	s.refuse(line, "", s.now.in, err)
 }
 
 func extend(moments []*moment, m *moment) []*moment {

@@ -3,9 +3,13 @@ package tui
 import (
 	"fmt"
 	"os"
+	"path/filepath"
+	"strings"
 	"testing"
 
 	tea "github.com/charmbracelet/bubbletea"
+
+	"example.com/pagelab/scenarios"
 )
 
 const counting = `system bsd
@@ -133,6 +137,9 @@ func TestReplayPickedFromTheScreen(t *testing.T) {
 	u.hits(tea.KeyCtrlO).enters("good.lab").sees("First caption.")
 	u.hits(tea.KeyCtrlO).enters("tour").sees("tour", "next:").seesNone("First caption.")
 	u.hits(tea.KeyCtrlO, home, enter).has("mine", 5).seesNone("next:")
+
+	u.enters("play = 3").has("play", 3).enters("play -").sees("not a plain file").enters("play cwo").sees("did you mean cow?")
+	u.enters("play").sees("Play a scenario").hits(esc).enters("play good.lab").sees("First caption.")
 }
 
 func TestSchedulerFindsTheLostUpdate(t *testing.T) {
@@ -154,6 +161,26 @@ func TestSchedulerOffersNoBlockedProcess(t *testing.T) {
 	u.enters("2").hits(end).has("n", 2)
 }
 
+func TestReplayGoldenScreens(t *testing.T) {
+	const scenario = "system lab frames=8\nsay The parent fills a page and forks. Then the child writes to it. How many copies are made?\n" +
+		"heap = mmap 2p\nstore heap \"parent\"\nchild = fork\nchild: store heap \"child!\"\ncount copies => 1\nload heap 6 => \"parent\"\n"
+	testdata, err := filepath.Abs("testdata")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, u := range map[string]user{
+		"what-if":   sitDown(t).playing(scenario).hits(enter, enter, enter).enters(`store heap "mine"`).types("mprotect heap "),
+		"quiz":      takeQuiz(t, scenario).hits(enter, enter, enter, enter).enters("2"),
+		"scheduler": sitDown(t).playing(lostUpdate).hits(enter, enter, enter, down),
+	} {
+		var all strings.Builder
+		for _, size := range [][2]int{{60, 16}, {80, 24}, {120, 35}, {200, 60}} {
+			fmt.Fprintf(&all, "%dx%d\n%s\n\n", size[0], size[1], u.resize(size[0], size[1]).window())
+		}
+		checkGolden(t, filepath.Join(testdata, "replay-"+name+".txt"), all.String())
+	}
+}
+
 func takeQuiz(t *testing.T, scenario string) user {
 	u := sitDown(t)
 	u.quizzing = true
@@ -162,10 +189,10 @@ func takeQuiz(t *testing.T, scenario string) user {
 
 func TestQuizAsksExplainsAndScores(t *testing.T) {
 	u := takeQuiz(t, "a = mmap 1p r\nprint 700+1 => 701\nstore a \"x\" => SIGSEGV # SIGSEGV\nsay It was SIGSEGV.\nstate 1 => killed\n")
-	u.hits(enter).sees("What is the result? print 700+1", "score 0/0").seesNone("701")
+	u.hits(enter).sees("will `print 700+1` give?", "score 0/0").seesNone("701")
 	u.enters("1 +").sees("not a result", "score 0/0").seesNone("701")
 	u.hits(tea.KeyCtrlG).seesNone("701", "SIGSEGV", "killed").hits(esc)
-	u.enters("0x2bd").sees("Right", "score 1/1", `What is the result? store a "x"`).seesNone("SIGSEGV")
+	u.enters("0x2bd").sees("Right", "score 1/1", "What will `store a \"x\"` give?").seesNone("SIGSEGV")
 	u.enters("ok").sees(`Not ok: store a "x" gave SIGSEGV.`, "score 1/2")
 	if reason := u.replay.quiz.verdict.reason; reason == "" {
 		t.Error("the miss is not explained")
@@ -173,8 +200,20 @@ func TestQuizAsksExplainsAndScores(t *testing.T) {
 		u.sees(reason)
 	}
 	u.hits(left).enters("sigsegv").sees("Right", "Only the first answer counts", "score 1/2")
-	u.hits(enter, enter).sees("What is the result? state 1", "again gives up")
+	u.hits(enter, enter).sees("will `state 1` give?", "again gives up")
 	u.hits(enter).sees("Not answered", "Score: 1 of 3, with 1 not answered.")
+}
+
+func TestQuizExplainsAProbeByTheCommandBefore(t *testing.T) {
+	takeQuiz(t, "fork\nprint 1\ncount copies => 0\n").hits(enter, enter).enters("8").sees("Not 8", "Before that, process 1 did fork: Process 2")
+}
+
+func TestQuizAsksBeforeTheScreenTells(t *testing.T) {
+	u := takeQuiz(t, "a = mmap 4p\ntouch a 3p\ncount frames => 3\nmincore a 4p => [1110]\nmunmap a 1p => 0\n")
+	u.hits(enter, enter).sees("After `touch a 3p`, what will `count frames` give?", "frames 0/64").seesNone("touch a 3p =>")
+	u.enters("why").sees("Answer first").enters("help nosuch").sees("no verb is called")
+	u.enters("3").sees("Right", "After `touch a 3p`, what will `mincore a 4p` give?", "frames 0/64")
+	u.enters("1110").sees("Right", "What will `munmap a 1p` give?", "frames 3/64")
 }
 
 func TestQuizJudges(t *testing.T) {
@@ -198,6 +237,23 @@ func TestQuizJudges(t *testing.T) {
 	}
 }
 
+// Giving each scenario's own expectations, with Enter in between, must earn full marks.
+func TestQuizOfEveryBuiltInScenario(t *testing.T) {
+	for _, info := range scenarios.List() {
+		text, _ := scenarios.Read(info.Name)
+		u := takeQuiz(t, text)
+		for r := u.replay; r.here().next() != nil; {
+			steps := r.here().steps
+			if stmt := r.question(); stmt != nil {
+				u.enters(stmt.Expect.Text).sees("Right:")
+			} else if u.hits(enter); r.here().steps == steps && r.question() == nil {
+				t.Fatalf("%s is stuck:\n%s", info.Name, u.window())
+			}
+		}
+		u.sees("The end.")
+	}
+}
+
 func TestQuizGivesNoPointsForPeeking(t *testing.T) {
 	u := takeQuiz(t, "print 1 => 1\nprint 2 => 2\n")
 	u.hits(tea.KeySpace).waits().waits().sees("score 0/0")
@@ -205,7 +261,7 @@ func TestQuizGivesNoPointsForPeeking(t *testing.T) {
 }
 
 func TestQuizInATogetherBlock(t *testing.T) {
-	u := takeQuiz(t, lostUpdate).hits(enter, enter).enters("2", "2").sees("What is the result? 1: x = loadw a")
+	u := takeQuiz(t, lostUpdate).hits(enter, enter).enters("2", "2").sees("will `1: x = loadw a` give?")
 	u.enters("1").sees("Right") // the result in this order, not the one that the scenario expects
-	u.hits(home, enter, enter).enters("1").sees("What is the result?").hits(esc).sees("Who goes next?")
+	u.hits(home, enter, enter).enters("1").sees("What will").hits(esc).sees("Who goes next?")
 }

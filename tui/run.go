@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -45,8 +46,11 @@ func (s *screen) run() error {
 	program := tea.NewProgram(s, tea.WithAltScreen(), tea.WithoutSignalHandler())
 	ended := make(chan struct{})
 	stop := prompt.OnSignal(func() {
-		program.Quit()
-		<-ended
+		go program.Quit()
+		select {
+		case <-ended:
+		case <-time.After(10 * time.Second): // a terminal that takes no more output
+		}
 	}, os.Interrupt)
 	_, err := program.Run()
 	close(ended)

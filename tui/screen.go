@@ -12,7 +12,6 @@ import (
 	"example.com/pagelab/internal/canvas"
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/prompt"
-	"example.com/pagelab/internal/script"
 )
 
 // A screen is the Bubble Tea model: it turns keys into work, and work into moments.
@@ -170,7 +169,7 @@ func (s *screen) pressInPager(msg tea.KeyMsg) bool {
 }
 
 func (s *screen) pressOnBoard(msg tea.KeyMsg) bool {
-	used := s.now.board.press(msg)
+	used := s.board().press(msg)
 	if used {
 		s.pager = nil // it would hide what is being looked at
 	}
@@ -219,23 +218,34 @@ func (s *screen) cancelBlock() {
 	}
 }
 
-// enter runs a typed line.
+// enter takes a typed line.
 func (s *screen) enter(line string) {
 	if strings.TrimSpace(line) == "" || s.enterInReplay(line) {
 		return
 	}
 	s.history.Add(line)
+	if !s.enterPlay(line) {
+		s.runLine(line)
+	}
+}
+
+func (s *screen) runLine(line string) {
 	s.typed = append(s.typed, line)
 	before, after := s.now, s.now.successor()
+	echo := prompt.Label(before.in) + line
 	var err error
-	s.start(prompt.Label(before.in)+line, func() {
+	s.start(echo, func() {
 		err = after.in.Type(line, after.record)
 	}, func() {
 		switch {
 		case errors.Is(err, interp.ErrQuit):
 			s.leaving = true
 		case err != nil:
-			s.refuse(prompt.Label(before.in)+line, after.in, err)
+			caret := ""
+			if before.in.Pending() == after.in.Pending() { // or else a block has run, and any of its lines may be meant
+				caret = prompt.Caret(prompt.Label(before.in), line, err, s.width-1)
+			}
+			s.refuse(echo, caret, after.in, err)
 		default:
 			after.markChanges(before)
 			s.show(after)
@@ -243,27 +253,37 @@ func (s *screen) enter(line string) {
 				s.replay.whatIf = true
 			}
 		}
-		if s.block = append(s.block, prompt.Label(before.in)+line); s.now.in.Pending() == 0 {
+		if s.now.in.Pending() == 0 {
 			s.block = nil
-		} else if err != nil {
-			s.block = s.block[:len(s.block)-1]
+		} else if err == nil {
+			s.block = append(s.block, echo)
 		}
 	})
 }
 
 // refuse logs an error. The steps before it are taken back, so their log entries go too.
-func (s *screen) refuse(line string, in *interp.Interp, err error) {
+func (s *screen) refuse(line, caret string, in *interp.Interp, err error) {
 	m := s.now.successor()
 	m.in = in
 	m.board.note(line, false)
-	rows := prompt.Explain(err)
-	if mistake, ok := errors.AsType[*script.Mistake](err); ok && mistake.File == interp.PromptFile {
-		rows[0] = mistake.Text // the screen numbers no lines
+	if caret != "" {
+		m.board.note(caret, true)
 	}
+	rows := prompt.Explain(err, true)
 	for _, row := range rows {
 		m.board.note(row, true)
 	}
-	s.show(m)
+	if s.show(m); s.board() != m.board {
+		s.notice = rows[0]
+	}
+}
+
+// board returns the one to draw, which in a quiz may lag behind.
+func (s *screen) board() *board {
+	if r := s.replay; r != nil && r.withheld() > 0 {
+		return r.moments[r.at-r.withheld()].board
+	}
+	return s.now.board
 }
 
 // show makes a moment the current one.
@@ -290,7 +310,7 @@ func (s *screen) draw() {
 	default:
 		below = s.withOutput(s.footer())
 		if room := s.height - len(below); room > 0 {
-			above = s.now.board.view(s.width, room, s.status())
+			above = s.board().view(s.width, room, s.status())
 		}
 	}
 	s.rows = append(make([]string, 0, s.height), above...)

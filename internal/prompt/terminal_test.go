@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -138,6 +139,19 @@ func TestCompletionWiderThanTheTerminal(t *testing.T) {
 	})
 }
 
+func TestMistakeIsPointedAt(t *testing.T) {
+	onBoth(t, func(t *testing.T, f face) {
+		tm := f.start(t)
+		tm.Type("print 1 + nosuch\r")
+		tm.Wait("usage: print")
+		rows := strings.Split(tm.Screen(), "\n")
+		i := slices.IndexFunc(rows, func(row string) bool { return strings.Contains(row, "1> print") })
+		if i < 0 || strings.Index(rows[i+1], "^") != strings.Index(rows[i], "nosuch") {
+			t.Errorf("nothing points at the mistake:\n%s", tm.Screen())
+		}
+	})
+}
+
 func TestAwkwardKeys(t *testing.T) {
 	onBoth(t, func(t *testing.T, f face) {
 		tm := f.start(t)
@@ -240,9 +254,9 @@ func TestPlayAndQuiz(t *testing.T) {
 		t.Fatal(err)
 	}
 	tm := ptytest.Start(t, 80, 24, cmd)
-	tm.Wait("Two sums.", "What is the result? print 700+1")
+	tm.Wait("Two sums.", "will `print 700+1` give?")
 	tm.Type("701\r")
-	tm.Wait("Right", "What is the result? print 800+1")
+	tm.Wait("Right", "will `print 800+1` give?")
 	if strings.Contains(tm.Output(), "801") {
 		t.Errorf("the answer was shown:\n%s", tm.Output())
 	}

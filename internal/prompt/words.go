@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/script"
 	"example.com/pagelab/internal/text"
@@ -33,13 +35,28 @@ func Working(progress string) string {
 	return "working" + progress + " (Ctrl-C stops)"
 }
 
+// Caret returns the row that points to a mistake in the line just typed after
+// a label. It is "" if the mistake is elsewhere or the line is wider than width.
+func Caret(label, line string, err error, width int) string {
+	mistake, ok := errors.AsType[*script.Mistake](err)
+	runes := []rune(line)
+	if !ok || mistake.File != interp.PromptFile || mistake.Col > len(runes)+1 || ansi.StringWidth(label+line) >= width {
+		return ""
+	}
+	return strings.Repeat(" ", ansi.StringWidth(label+string(runes[:max(mistake.Col-1, 0)]))) + "^"
+}
+
 // Explain words an error in lines that are safe to print.
-func Explain(err error) []string {
+// On a terminal nobody counts typed lines, so their numbers are left out.
+func Explain(err error, onTerminal bool) []string {
 	if errors.Is(err, ErrStopped) {
 		return []string{ErrStopped.Error()}
 	}
 	lines := []string{text.Safe(err.Error())}
 	if mistake, ok := errors.AsType[*script.Mistake](err); ok {
+		if onTerminal && mistake.File == interp.PromptFile {
+			lines[0] = mistake.Text
+		}
 		lead := "usage: "
 		for form := range strings.Lines(mistake.Usage) {
 			lines, lead = append(lines, lead+strings.TrimSpace(form)), "       "
