@@ -6,12 +6,12 @@ import (
 	"example.com/pagelab/internal/canvas"
 )
 
-// Widths from which the board has two and three columns, and from which the
-// page pane fits in the first.
 const (
-	twoColumns   = 56
+	twoColumns   = 56 // the width from which the board has them
 	threeColumns = 160
-	pageWidth    = 72
+
+	pageWidth       = 72 // in which the page pane has room for the whole way down
+	narrowPageWidth = 52 // and for the part below the mapping
 )
 
 // draw lays out the whole board in exactly height lines.
@@ -85,7 +85,7 @@ func (b *board) drawList(width, height int) []canvas.Line {
 	case lookSemaphores:
 		p = s.semaphoresPane(width)
 	case lookFiles:
-		p = s.filesPane(width, 256)
+		p = s.filesPane(width, true)
 	default:
 		p = b.log.logPane(width)
 	}
@@ -166,7 +166,7 @@ func (s *scene) stackColumns(width, height int, letters *legend, suggest bool) [
 	}
 	others := []pane{semaphores}
 	if filesShown := s.fillFirstColumn(first, height, letters, suggest, len(stacks) == 2); !filesShown {
-		if files := s.filesPane(last.width, 4+height/8); files.size > 0 {
+		if files := s.filesPane(last.width, false); files.size > 0 {
 			others = append(others, files)
 		}
 	}
@@ -182,21 +182,26 @@ func (s *scene) stackColumns(width, height int, letters *legend, suggest bool) [
 // fillFirstColumn draws the address spaces, and in the room that they leave
 // the files, and the page that the scene is about or what to type first.
 func (s *scene) fillFirstColumn(c *stack, height int, letters *legend, suggest, wantFiles bool) (filesShown bool) {
+	var files pane
+	if wantFiles {
+		files = s.filesPane(c.width, false)
+	}
 	var page []canvas.Line
-	if c.width >= pageWidth && !s.pageDrawn && (s.chosen || s.subjectPage().Mapped) {
+	if c.width >= narrowPageWidth && !s.pageDrawn && (s.chosen || s.subjectPage().Mapped) {
 		page = s.drawPage(c.width, max(roomyPageHeight, height/3))
-		if !s.chosen && !s.planSpaces(c.width, height-len(page)).fits() {
+		room := height - len(page)
+		if c.width < pageWidth && files.size > 0 { // the other column is too narrow to take them well
+			room -= 1 + files.size
+		}
+		if !s.chosen && !s.planSpaces(c.width, room).fits() {
 			page = nil
 		}
 	}
 	c.add(s.drawSpaces(c.width, height-len(page), letters))
 	spare := func() int { return height - len(c.lines) - len(page) }
-	if wantFiles {
-		files := s.filesPane(c.width, 4)
-		if filesShown = files.size > 0 && spare() > min(files.size, 4); filesShown {
-			c.gapIf(spare() > files.size+1)
-			c.add(files.draw(c.width, spare()))
-		}
+	if filesShown = files.size > 0 && spare() > min(files.size, 4); filesShown {
+		c.gapIf(spare() > files.size+1)
+		c.add(files.draw(c.width, spare()))
 	}
 	if suggest && spare() > 2 {
 		page = drawFirstSteps(c.width, spare())

@@ -157,8 +157,8 @@ func (s *snapshot) nearest(at spot) spot {
 		return at
 	}
 	i := min(s.mappingFrom(at.pid, at.addr), count-1)
-	if at.addr == 0 && count > 4 {
-		i = 3 // above text, data and bss lies what the user mapped
+	if at.addr == 0 && count > programSegments {
+		i = programSegments - 1 // above text, data and bss lies what the user mapped
 	}
 	m, size := s.Mapping(at.pid, i), s.totals.PageSize
 	at.addr = max(m.Start, min(at.addr&^(size-1), m.End-size))

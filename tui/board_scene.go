@@ -101,9 +101,16 @@ func (s *scene) subjectPage() view.Page { return s.now.Page(s.subject.pid, s.sub
 
 // isEmpty reports whether nothing has been done on this machine yet.
 func (s *scene) isEmpty() bool {
-	const segments = 4 // text, data, bss and stack
 	t := s.now.totals
-	return t.Processes == 1 && t.PagesReferenced == 0 && t.FramesUsed == 0 && s.now.Process(1).Mappings == segments
+	return t.Processes == 1 && t.PagesReferenced == 0 && t.FramesUsed == 0 && s.now.Process(1).Mappings == programSegments
+}
+
+// processName is a pid, with the user's name for it if that is short.
+func (s *snapshot) processName(pid int) string {
+	if name := s.names.Process(pid); name != "" && len(name) <= 10 {
+		return strconv.Itoa(pid) + " " + name
+	}
+	return strconv.Itoa(pid)
 }
 
 // mappingName gives the user's name for the start of a mapping.

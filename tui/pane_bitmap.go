@@ -26,6 +26,7 @@ var bitmapLetters = []struct {
 	{"D", "dirty", dirtyStyle, true},
 	{"C", "copy-on-write", shareStyle, true},
 	{"S", "swapped", swapStyle, true},
+	{"-", "unlocked", plainStyle, false},
 	{"L", "locked", lockStyle, true},
 	{"O", "other's lock", canvas.Magenta, true},
 	{"!", "stale", alarmStyle, false},
@@ -56,17 +57,13 @@ func (s *scene) strip(pid int, m view.Mapping, room int) strip {
 	for (pages+st.per-1)/st.per > uint64(max(room, 1)) {
 		st.per *= 2
 	}
-	was, countedWas := s.was, s.countedWas
-	if was.model.State(pid) == "" { // a new process is marked as a whole
-		was, countedWas = s.now, s.countedNow
-	}
 	for first := uint64(0); first < pages; first += st.per {
 		var memory, lock cell
 		if start := m.Start + first*size; st.per == 1 {
-			memory, lock = pageCells(s.now.Page(pid, start), was.Page(pid, start))
+			memory, lock = pageCells(s.now.Page(pid, start), s.was.Page(pid, start))
 		} else {
 			b := bucket{pid, start, m.Start + min(first+st.per, pages)*size}
-			before := countedWas.count(b)
+			before := s.countedWas.count(b)
 			memory, lock = bucketCells(s.countedNow.count(b), before)
 		}
 		st.memory, st.locks = append(st.memory, memory), append(st.locks, lock)

@@ -8,50 +8,79 @@ import (
 	"example.com/pagelab/internal/view"
 )
 
-// filesPane sets each file's cached pages against its disk, up to most pages
-// of each. A program is listed only while it has pages in memory.
-func (s *scene) filesPane(width, most int) pane {
+// A filesPane sets each file's cached pages against its disk.
+type filesPane struct {
+	*scene
+	width  int
+	all    bool // pages of zeros too, and many more
+	rows   []canvas.Line
+	urgent bool
+	focus  int
+}
+
+func (s *scene) filesPane(width int, all bool) pane {
 	const mostRows = 1000
-	var rows []canvas.Line
-	urgent, focus := false, 0
-	add := func(changed bool, more ...canvas.Line) {
-		if changed && !urgent {
-			urgent, focus = true, len(rows)+len(more)-1
-		}
-		rows = append(rows, more...)
-	}
+	f := filesPane{scene: s, width: width, all: all}
 	before := map[int]view.File{}
-	for f := range s.was.Files() {
-		before[f.ID] = f
+	for file := range s.was.Files() {
+		before[file.ID] = file
 	}
-	subject, _ := s.now.MappingAt(s.subject.pid, s.subject.addr)
-	for f := range s.now.Files() {
-		if f.Program && f.Cached == 0 {
-			continue
-		}
-		if len(rows) >= mostRows {
-			add(false, canvas.Text(plainStyle, " files lists the rest"))
+	for file := range s.now.Files() {
+		if len(f.rows) >= mostRows {
+			f.add(false, canvas.Text(plainStyle, " files lists the rest"))
 			break
 		}
-		add(s.fileHeading(f, before[f.ID]))
-		var from uint64
-		if index := s.subjectPage().Index; f.ID == subject.FileID && index >= uint64(most) {
-			from = index - uint64(most)/2
-			add(false, canvas.Text(plainStyle, "   …"))
+		if file.Program && file.Cached == 0 {
+			continue
 		}
-		shown := 0
-		for page := range s.now.FilePages(f.ID, from) {
-			if shown++; shown > most {
-				add(false, canvas.Text(plainStyle, "   …"))
-				break
-			}
-			changed, lines := filePageRows(page, s.was.filePage(f.ID, page.Index), width)
-			add(changed, lines...)
+		if pages, more := f.pagesOf(file); len(pages) > 0 || !file.Program {
+			f.addFile(file, before[file.ID], pages, more)
 		}
 	}
-	p := listPane("Files", rows)
-	p.urgent, p.focus, p.least = urgent, focus, 3
+	p := listPane("Files", f.rows)
+	p.urgent, p.focus, p.least = f.urgent, f.focus, 3
 	return p
+}
+
+func (f *filesPane) add(changed bool, rows ...canvas.Line) {
+	if f.rows = append(f.rows, rows...); changed && !f.urgent {
+		f.urgent, f.focus = true, len(f.rows)-1
+	}
+}
+
+func (f *filesPane) addFile(now, was view.File, pages []view.FilePage, more bool) {
+	changed, heading := f.fileHeading(now, was)
+	f.add(changed && len(pages) == 0, heading)
+	for _, page := range pages {
+		pageChanged, rows := filePageRows(page, f.was.filePage(now.ID, page.Index), f.width)
+		f.add(changed || pageChanged, rows...)
+	}
+	if more {
+		f.add(false, canvas.Text(plainStyle, "   …"))
+	}
+}
+
+// pagesOf picks the pages that have something to show, from near the subject if that is far in.
+func (f *filesPane) pagesOf(file view.File) (pages []view.FilePage, more bool) {
+	const searched = 256
+	most, from := 6, uint64(0)
+	if f.all {
+		most = searched
+	}
+	m, _ := f.now.MappingAt(f.subject.pid, f.subject.addr)
+	if index := f.subjectPage().Index; m.FileID == file.ID && index >= uint64(most) {
+		from = index - uint64(most)/2
+	}
+	seen := 0
+	for page := range f.now.FilePages(file.ID, from) {
+		if seen++; seen > searched || len(pages) == most {
+			return pages, true
+		}
+		if f.all || page.Dirty || page.Stale || page.Cache != "" || page.Disk != "" || f.was.filePage(file.ID, page.Index).Dirty {
+			pages = append(pages, page)
+		}
+	}
+	return pages, from > 0
 }
 
 func (s *snapshot) filePage(file int, index uint64) view.FilePage {
@@ -65,7 +94,7 @@ func (s *snapshot) filePage(file int, index uint64) view.FilePage {
 }
 
 func (s *scene) fileHeading(now, was view.File) (changed bool, line canvas.Line) {
-	changed = now.ID != was.ID || now.Size != was.Size || now.Unlinked != was.Unlinked
+	changed = now.ID != was.ID || now.Size != was.Size || now.Unlinked != was.Unlinked || now.Cached != was.Cached
 	line = changeMark(changed).Join(canvas.Text(titleStyle, now.Name).Cut(24)).Add(plainStyle, " ")
 	size := text.Count(int64(now.Size), "byte")
 	if page := s.now.totals.PageSize; now.Size > 0 && now.Size%page == 0 {
@@ -75,7 +104,7 @@ func (s *scene) fileHeading(now, was view.File) (changed bool, line canvas.Line)
 	if now.Unlinked {
 		line = line.Add(plainStyle, ", ").Add(standOut(canvas.Red, !was.Unlinked), "unlinked")
 	}
-	return changed, line
+	return changed, line.Add(plainStyle, ", ").Add(standOut(plainStyle, now.Cached != was.Cached), text.Commas(int64(now.Cached))+" cached")
 }
 
 // filePageRows puts the cache beside the disk, or above it in a narrow pane.

@@ -105,7 +105,7 @@ func (s *scene) frameRow(number, width int) []canvas.Line {
 		changeMark(changed).Join(hand).Pad(2),
 		label,
 		canvas.Text(standOut(nameStyle, moved), s.now.contentName(now.Content)).Pad(min(7, width/4+1)),
-		canvas.Text(standOut(userStyle, regrouped), users).Pad(4),
+		canvas.Text(standOut(userStyle, regrouped), users).Cut(width/4 + 2).Pad(4),
 		wordIf(s.now.totals.Hand >= 0, standOut(plainStyle, aged && !moved), used),
 		state.Pad(2),
 		canvas.Text(standOut(plainStyle, !moved && now.Bytes != was.Bytes), quoteBytes(now.Bytes, width)).Cut(width / 3),
@@ -113,21 +113,29 @@ func (s *scene) frameRow(number, width int) []canvas.Line {
 	}
 }
 
-// usersOf lists the first few processes that show a frame, and counts those.
+// usersOf lists the first processes that show a frame, as in "1,3-6", and counts those.
 func (s *snapshot) usersOf(frame int) (list string, n int) {
-	const most = 4
+	const most = 40
 	places := s.FrameUsers(frame, most+1)
-	if len(places) == 0 {
+	if n = min(len(places), most); n == 0 {
 		return "-", 0
 	}
-	var pids []string
-	for _, place := range places[:min(len(places), most)] {
-		pids = append(pids, strconv.Itoa(place.PID))
+	var runs []string
+	for i := 0; i < n; i++ {
+		last := i
+		for last+1 < n && places[last+1].PID == places[last].PID+1 {
+			last++
+		}
+		run := strconv.Itoa(places[i].PID)
+		if last >= i+2 {
+			run, i = run+"-"+strconv.Itoa(places[last].PID), last
+		}
+		runs = append(runs, run)
 	}
-	if len(places) > most {
-		pids = append(pids, "…")
+	if list = strings.Join(runs, ","); len(places) > most {
+		list += "…"
 	}
-	return strings.Join(pids, ","), len(places)
+	return list, n
 }
 
 // frameNote says where a frame's page has just come from, or what awaits it.

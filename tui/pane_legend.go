@@ -49,14 +49,14 @@ func (l *legend) line(width int) canvas.Line {
 			partial = append(partial, lower)
 		}
 		rank := 0
-		if b.letter == "." {
+		if b.letter == "." || b.letter == "-" {
 			rank = 2
 		}
 		add(some || l.seen[b.letter[0]], b.common, rank, b.style, b.letter, b.meaning)
 	}
 	add(partial != nil, false, 0, canvas.Bold, strings.Join(partial, ","), "partly")
 	add(l.brief, false, 2, plainStyle, "p/s", "private/shared")
-	add(l.numbered, false, 1, goodStyle|canvas.Bold, "R3", "in frame 3")
+	add(l.numbered, false, 1, titleStyle, "0-9", "frame")
 	add(l.hand, false, 2, titleStyle, "→", "clock hand")
 	add(true, true, 0, canvas.Bold, "*", "changed")
 

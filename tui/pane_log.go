@@ -106,7 +106,7 @@ func (e *logEntry) lines(width, height int, full bool) []canvas.Line {
 		lines = append(lines, wrap(alarmStyle, "MISS: expected "+e.expected, indent)...)
 	}
 	lines = append(lines, wrap(plainStyle, e.sentence, indent)...)
-	if !full && len(lines) > height {
+	if height == 1 || !full && len(lines) > height {
 		return lines[:1]
 	}
 	if !full || len(lines) >= height {

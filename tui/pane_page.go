@@ -30,8 +30,12 @@ func (s *scene) drawPage(width, height int) []canvas.Line {
 		return listPane(fmt.Sprintf("Process %d", pid), []canvas.Line{canvas.Text(plainStyle, " It has ended, and maps nothing.")}).draw(width, height)
 	}
 	page := s.now.Page(pid, addr)
-	rows := drawStages(s.stages(addr, m, page), width, height >= roomyPageHeight)
-	rows = append(rows, entryLine(page), s.sharersLine(addr))
+	stages := s.stages(addr, m, page)
+	if width < pageWidth {
+		stages = stages[2:] // the address and the mapping have their row above
+	}
+	rows := drawStages(stages, width, height >= roomyPageHeight)
+	rows = append(rows, entryLine(page, width), s.sharersLine(addr))
 	rows = append(rows, s.dump(addr, width, min(height-1-len(rows), 8))...)
 	lines := append([]canvas.Line{titleRule(fmt.Sprintf("Page %s of process %d", s.now.names.Addr(pid, addr), pid), width)}, rows...)
 	return lines[:min(len(lines), height)]
@@ -145,7 +149,7 @@ func drawBoxes(stages []stage, arrow string) []canvas.Line {
 }
 
 // entryLine shows the page-table entry.
-func entryLine(page view.Page) canvas.Line {
+func entryLine(page view.Page, width int) canvas.Line {
 	line := canvas.Text(plainStyle, " page table ")
 	for _, bit := range []struct {
 		name string
@@ -157,7 +161,8 @@ func entryLine(page view.Page) canvas.Line {
 		}
 		line = line.Add(plainStyle, " "+bit.name+" ").Add(titleStyle, digit).Add(plainStyle, " ")
 	}
-	return line.Join(wordIf(page.CopyOnWrite, shareStyle, " a write would copy it"))
+	const note = " a write would copy it"
+	return line.Join(wordIf(page.CopyOnWrite && line.Width()+len(note) <= width, shareStyle, note))
 }
 
 // sharersLine names the other places that show the same page.
@@ -167,7 +172,7 @@ func (s *scene) sharersLine(addr uint64) canvas.Line {
 	places := s.now.Sharers(s.subject.pid, addr, most+1)
 	for _, p := range places[:min(len(places), most)] {
 		if p.PID != s.subject.pid || p.Addr != addr {
-			others = append(others, fmt.Sprintf("%d at %s", p.PID, s.now.names.Place(p)))
+			others = append(others, fmt.Sprintf("%s at %s", s.now.processName(p.PID), s.now.names.Place(p)))
 		}
 	}
 	if len(places) > most {

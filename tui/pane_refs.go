@@ -84,8 +84,11 @@ func (p refsPane) title() canvas.Line {
 	totals := p.columns[0].totals
 	policy := strings.Replace(strings.ToUpper(totals.Policy), "CLOCK", "Clock", 1)
 	title := fmt.Sprintf("%s with %s", policy, text.Count(totals.Frames, "frame"))
+	if p.played < 0 && p.result.Kind == model.Number {
+		title += ": " + text.Count(p.result.Value, "fault")
+	}
 	if last := p.from + len(p.columns) - 1; p.from > 0 || last < p.length {
-		title += fmt.Sprintf(", references %s-%s of %s", text.Commas(int64(p.from+1)), text.Commas(int64(last)), text.Commas(int64(p.length)))
+		title += fmt.Sprintf(" (%s-%s of %s)", text.Commas(int64(p.from+1)), text.Commas(int64(last)), text.Commas(int64(p.length)))
 	}
 	key := "* loaded"
 	if totals.Hand >= 0 {

@@ -3,7 +3,6 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
 	"example.com/pagelab/internal/canvas"
 	"example.com/pagelab/internal/text"
@@ -33,12 +32,12 @@ func (s *scene) semaphoresPane(width int) pane {
 	}
 	for _, sem := range now {
 		name := s.now.names.Place(sem.At)
-		add(semaphoreRows(name, sem, before[name], width))
+		add(s.semaphoreRows(name, sem, before[name], width))
 		delete(before, name)
 	}
 	for _, sem := range was {
 		if name := s.was.names.Place(sem.At); before[name].At == sem.At {
-			add(semaphoreRows(name, view.Semaphore{}, sem, width))
+			add(s.semaphoreRows(name, view.Semaphore{}, sem, width))
 		}
 	}
 	if len(now) == mostSemaphores {
@@ -61,25 +60,28 @@ func (s *snapshot) semaphores() (all []view.Semaphore) {
 	return all
 }
 
-func semaphoreRows(name string, now, was view.Semaphore, width int) (rows []canvas.Line, changed bool) {
+func (s *scene) semaphoreRows(name string, now, was view.Semaphore, width int) (rows []canvas.Line, changed bool) {
 	passed := now.Held != was.Held || now.Holder != was.Holder || now.HolderEnded != was.HolderEnded
 	changed = passed || now.Word != was.Word || now.Waiting != was.Waiting || !slices.Equal(now.Queue, was.Queue)
 	state, style := "free", goodStyle
 	switch {
 	case now.HolderEnded:
-		state, style = fmt.Sprintf("held by %d (ended)", now.Holder), alarmStyle
+		state, style = "held by "+s.now.processName(now.Holder), alarmStyle
 	case now.Holder != 0:
-		state, style = fmt.Sprintf("held by %d", now.Holder), lockStyle
+		state, style = "held by "+s.now.processName(now.Holder), lockStyle
 	case now.Held:
 		state, style = "held", lockStyle
 	case now.Word != 0:
 		state, style = fmt.Sprintf("word is %d", now.Word), plainStyle
 	}
 	pieces := []canvas.Line{canvas.Text(titleStyle, name), canvas.Text(standOut(style, passed), state)}
+	if now.HolderEnded {
+		pieces = append(pieces, canvas.Text(standOut(alarmStyle, passed), "(ended)"))
+	}
 	if now.Want {
 		pieces = append(pieces, canvas.Text(standOut(waitStyle, !was.Want), "WANT"))
 	}
-	return append(hangingRows(changed, pieces, width), queueRows(now, was, width)...), changed
+	return append(hangingRows(changed, pieces, width), s.queueRows(now, was, width)...), changed
 }
 
 // hangingRows flows pieces after a change mark, and indents all rows but the first.
@@ -92,13 +94,13 @@ func hangingRows(changed bool, pieces []canvas.Line, width int) []canvas.Line {
 }
 
 // queueRows lists the waiters in the order in which they will wake.
-func queueRows(now, was view.Semaphore, width int) []canvas.Line {
+func (s *scene) queueRows(now, was view.Semaphore, width int) []canvas.Line {
 	if now.Waiting == 0 {
 		return nil
 	}
 	pieces := []canvas.Line{canvas.Text(plainStyle, "queue")}
 	for i, w := range now.Queue {
-		piece := wordIf(i > 0, plainStyle, "← ").Add(standOut(waitStyle, !slices.Contains(was.Queue, w)), strconv.Itoa(w.PID))
+		piece := wordIf(i > 0, plainStyle, "← ").Add(standOut(waitStyle, !slices.Contains(was.Queue, w)), s.now.processName(w.PID))
 		pieces = append(pieces, piece.Join(wordIf(w.Call != "mset", plainStyle, " ("+w.Call+")")))
 	}
 	if rest := now.Waiting - len(now.Queue); rest > 0 {
@@ -107,18 +109,25 @@ func queueRows(now, was view.Semaphore, width int) []canvas.Line {
 	return canvas.Indent(3, canvas.Flow(pieces, width-3))
 }
 
-// deadlockRows draws each cycle of waits with the semaphore on each arrow.
+// deadlockRows draws each cycle of waits with the semaphore on each arrow:
+// on one row if it fits, and else with a row for each wait.
 func (s *scene) deadlockRows(width int) (rows []canvas.Line) {
 	for _, cycle := range s.now.Deadlocks() {
 		fresh := slices.ContainsFunc(cycle, s.stateChanged)
-		pieces := []canvas.Line{canvas.Text(standOut(alarmStyle, fresh), "DEADLOCK")}
-		for _, pid := range cycle {
+		title := func() canvas.Line { return changeMark(fresh).Add(standOut(alarmStyle, fresh), "DEADLOCK") }
+		whole := title().Add(alarmStyle, " "+s.now.processName(cycle[0]))
+		waits := []canvas.Line{title()}
+		for i, pid := range cycle[:min(len(cycle), mostWaiters)] {
 			wanted := s.now.names.Addr(pid, s.now.Process(pid).Wait.Addr)
-			pieces = append(pieces, canvas.Text(alarmStyle, strconv.Itoa(pid)).Add(plainStyle, " ─"+wanted+"→"))
+			arrow := canvas.Text(plainStyle, " ─"+wanted+"→ ").Add(alarmStyle, s.now.processName(cycle[(i+1)%len(cycle)]))
+			whole, waits = whole.Join(arrow), append(waits, canvas.Text(alarmStyle, "  "+s.now.processName(pid)).Join(arrow))
 		}
-		last := len(pieces) - 1
-		pieces[last] = pieces[last].Add(alarmStyle, " "+strconv.Itoa(cycle[0]))
-		rows = append(rows, hangingRows(fresh, pieces, width)...)
+		if rest := len(cycle) - mostWaiters; rest > 0 {
+			waits = append(waits, canvas.Textf(plainStyle, "  and %d more", rest))
+		} else if whole.Width() <= width {
+			waits = []canvas.Line{whole}
+		}
+		rows = append(rows, waits...)
 	}
 	return rows
 }

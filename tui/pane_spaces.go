@@ -47,24 +47,28 @@ func (s *scene) drawSpaces(width, height int, legend *legend) []canvas.Line {
 
 // measure divides the width between labels and bitmaps.
 func (p *spacesPane) measure() {
-	pages, anyLarge := 4, false
-	wanted := 3 // pages whose frames should be seen; the stack's seldom matter
+	pages, largest := 4, uint64(0)
+	wanted := 3 // pages whose frames should be seen
 	p.strips, p.pitch = make([]strip, len(p.rows)), 3
 	for i, r := range p.rows {
 		if r.kind == mappingRow && !p.isLarge(r.mapping) {
 			p.strips[i] = p.strip(r.pid, r.mapping, p.width)
 			cells := p.strips[i].memory
 			pages, p.pitch = max(pages, len(cells)), max(p.pitch, fullPitch(cells))
-			if !isSegment(r.mapping) {
+			if !isSegment(r.mapping) || slices.ContainsFunc(cells, func(c cell) bool { return c.frame >= 0 }) {
 				wanted = max(wanted, len(cells))
 			}
 		}
-		anyLarge = anyLarge || r.kind == largeLockRow
+		if r.kind == largeLockRow {
+			largest = max(largest, (r.mapping.End-r.mapping.Start)/p.now.totals.PageSize)
+		}
 	}
 	locks := max(pages, len("locks"))
 	least := max(pages, len("memory")) + 1 + locks
 	want := min(wanted*p.pitch+1+locks, p.width*11/20)
-	if anyLarge {
+	if numbered := int(min(largest, 1000)) * p.pitch; numbered <= p.width*11/20 {
+		want = max(want, numbered)
+	} else {
 		want = max(want, p.width*2/5)
 	}
 	p.label(max(want, least), max(min(want, wanted*2+1+locks), least))
@@ -248,8 +252,13 @@ func (p *spacesPane) processLine(pid int, changed, full bool) canvas.Line {
 	line := changeMark(changed || moved || now.Program != was.Program || now.UID != was.UID ||
 		now.Catches != was.Catches || now.LocksFuture != was.LocksFuture)
 	line = line.Join(wordIf(pid == p.current, titleStyle, ">")).Pad(2)
-	line = line.Add(titleStyle, strconv.Itoa(pid)+" ").
-		Join(canvas.Text(standOut(titleStyle, now.Program != was.Program), now.Program).Cut(16)).Add(plainStyle, " ")
+	line = line.Add(titleStyle, strconv.Itoa(pid)+" ")
+	name, replaced := p.now.names.Process(pid), was.State != "" && now.Program != was.Program
+	if name == "" || name == now.Program {
+		line = line.Join(canvas.Text(standOut(titleStyle, replaced), now.Program).Cut(16)).Add(plainStyle, " ")
+	} else if line = line.Join(canvas.Text(titleStyle, name).Cut(16)).Add(plainStyle, " "); full {
+		line = line.Add(plainStyle, "(").Join(canvas.Text(standOut(plainStyle, replaced), now.Program).Cut(16)).Add(plainStyle, ") ")
+	}
 	state, style := now.State, plainStyle
 	switch {
 	case now.State == "running":
@@ -265,7 +274,7 @@ func (p *spacesPane) processLine(pid int, changed, full bool) canvas.Line {
 			line = line.Join(word)
 		}
 	}
-	note(now.Wait.Holder != 0, "held by %d", now.Wait.Holder)
+	note(now.Wait.Holder != 0, "held by %s", p.now.processName(now.Wait.Holder))
 	note(now.UID != 0, "uid %d", now.UID)
 	note(now.LocksFuture, "locks future mappings")
 	note(now.Parent != 0, "child of %d", now.Parent)

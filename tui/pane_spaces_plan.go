@@ -58,7 +58,13 @@ func (p spacePlan) fits() bool {
 // rows shows all there is if it fits. If not, it first folds or hides untouched
 // segments, then gives processes one row each, and then scrolls.
 func (p spacePlan) rows() (rows []spaceRow, above, below bool) {
-	for _, fold := range []spaceFold{unfolded, folded, hidden} {
+	// On a small screen they would fold and unfold from one command to the next.
+	const ample = 26
+	first := folded
+	if p.height >= ample || p.now.totals.Processes == 1 && p.now.Process(1).Mappings <= programSegments {
+		first = unfolded
+	}
+	for fold := first; fold <= hidden; fold++ {
 		if rows, ok := p.everything(fold); ok {
 			return rows, false, false
 		}
@@ -138,9 +144,8 @@ func (p spacePlan) process(pid int, fold spaceFold) []spaceRow {
 	if pid == p.subject.pid {
 		near = p.now.mappingFrom(pid, p.subject.addr)
 	}
-	const segments = 4 // they may fold away
 	untouched := -1
-	for i := max(0, near-p.height-segments); i < min(count, near+p.height+segments); i++ {
+	for i := max(0, near-p.height-programSegments); i < min(count, near+p.height+programSegments); i++ {
 		m := p.now.Mapping(pid, i)
 		if fold != unfolded && p.isUntouchedSegment(pid, m) {
 			if fold == hidden {
@@ -190,6 +195,9 @@ func (p spacePlan) isUntouchedSegment(pid int, m view.Mapping) bool {
 	isBlank := func(s view.Summary) bool { return s == view.Summary{Pages: s.Pages} }
 	return isBlank(p.now.Summarize(pid, m.Start, m.End)) && isBlank(p.was.Summarize(pid, m.Start, m.End))
 }
+
+// programSegments is how many mappings a process starts with.
+const programSegments = 4
 
 // isSegment tells the program's text, data, bss and stack from what calls have mapped.
 func isSegment(m view.Mapping) bool { return m.Kind != "mmap" && m.Kind != "segment" }

@@ -9,7 +9,7 @@ import (
 
 func TestBoardShowsSharingAndTheCopy(t *testing.T) {
 	d := newDesk(t, "heap = mmap 2p\nstore heap \"a\"").shows("anon D0*.", "0 heap 1 1 D")
-	d.enter("fork").shows("anon C0*.", "anon C0 .", "0 heap 1,2", "* 2 init running, child of 1")
+	d.enter("fork").shows("anon C0*.", "not: anon C0 .", "0 heap 1,2", "* 2 init running, child of 1")
 	d.enter(`2: store heap "b"`).shows("anon D0*.", "anon D1*.", "1 heap 2 1 D←0")
 	d.enter("print 1").shows("anon D0 .", "anon D1 .", "not: ←0", "not: *.")
 	d.enter(`2: store heap "c"`).shows("anon D0 .", "anon D1*.")
@@ -33,6 +33,12 @@ func TestBoardShowsQueues(t *testing.T) {
 	d.enter("mclear s").shows("*s free", "queue 2 (msleep)")
 	d.enter("mwakeup s").shows("*s free", "not: queue 2")
 	d.enter("print 1").shows("nobody waits")
+}
+
+func TestBoardNamesProcessesByTheirVariables(t *testing.T) {
+	d := newDesk(t, "s = mmap 1p shared sem\nann = fork\nbob = fork\ntwo = 2\nann: mset s 1\nbob: mset s 1")
+	d.shows("2 ann (init) running", "s held by 2 ann", "queue 3 bob", "0 s 1-3")
+	d.enter("ann = 7").shows("2 init running", "not: 2 ann", "not: 2 two")
 }
 
 func TestBoardSetsCacheAgainstDisk(t *testing.T) {

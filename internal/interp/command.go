@@ -141,6 +141,9 @@ func (c *call) conclude(v *Verb) error {
 	}
 	step.GaveArgument = c.gaveArgument()
 	in.assign(c.stmt.Names, c.pid, r)
+	if c.stmt.Names != nil && r.Kind == model.Number && (v.Name == "fork" || v.Name == "rfork" || v.Name == "spawn") {
+		in.set(c.stmt.Names[0], value{n: r.Value, kind: model.Number, isPID: true})
+	}
 	for _, w := range r.Woke {
 		in.resume(w.PID, w.Result)
 	}

@@ -54,6 +54,17 @@ func (n names) Region(region uint64) string {
 	return l.name
 }
 
+func (n names) Process(pid int) (name string) {
+	tried := 0
+	n.vars.Scan(func(key string, v value) bool {
+		if tried++; v.isPID && v.n == int64(pid) {
+			name = key
+		}
+		return name == "" && tried < maxRecollect
+	})
+	return name
+}
+
 func (n names) Addr(pid int, addr uint64) string { return n.Place(view.Place{PID: pid, Addr: addr}) }
 
 func (n names) Place(p view.Place) string {

@@ -29,6 +29,7 @@ type value struct {
 	n      int64
 	kind   model.Kind // Number, Address or Bool
 	region uint64     // in a variable: the region that it labels, or 0
+	isPID  bool       // in a variable: a call that made a process assigned it
 }
 
 func number(n int64) value { return value{n: n, kind: model.Number} }

@@ -28,6 +28,8 @@ func newLab(t *testing.T, system string) *lab {
 	return &lab{m, t, model.Inspect(m), map[uint64]string{}}
 }
 
+func (l *lab) Process(int) string { return "" }
+
 func (l *lab) Region(region uint64) string { return l.names[region] }
 
 // Place asks process 1, in which every test makes its mappings.

@@ -8,4 +8,6 @@ type Names interface {
 	Place(p Place) string
 	// Region gives the variable that was assigned a Mapping.Region's address, or "".
 	Region(region uint64) string
+	// Process gives the variable that holds a pid since fork or spawn, or "".
+	Process(pid int) string
 }
