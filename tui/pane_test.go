@@ -23,8 +23,8 @@ func TestBoardTellsOwnLockFromAnothers(t *testing.T) {
 
 func TestBoardMarksWhatWasUnmappedOrProtected(t *testing.T) {
 	d := newDesk(t, "a = mmap 3p\nb = mmap 1p\nmunmap b 1p").shows("* 0x10003000 b 1p rw- private anon unmapped")
-	d.enter("mprotect a+1p 1p PROT_READ").shows("* 0x10001000 a+1p 1p r--", "not: unmapped")
-	d.enter("system bsd").shows("not: unmapped", "not: * 0x")
+	d.enter("mprotect a+1p 1p PROT_READ").shows("* 0x10001000 a+1p 1p r--", "not: anon unmapped")
+	d.enter("system bsd").shows("not: anon unmapped", "not: * 0x")
 }
 
 func TestBoardShowsQueues(t *testing.T) {

@@ -111,7 +111,7 @@ func (q *quiz) mark(stmt *script.Stmt, m mark) bool {
 	return !seen
 }
 
-var errNoAnswer = errors.New(`That is not a result. Answer like 3, heap+1p, true, "text", [0110], EINVAL, SIGSEGV, blocked or ok.`)
+var errNoAnswer = errors.New(`that is not a result: answer like 3, heap+1p, true, "text", [0110], EINVAL, SIGSEGV, blocked or ok`)
 
 // judge marks a guess at a step's result; "" is none. After an error nothing may be shown of the step.
 func (r *replay) judge(after *interp.Interp, step *interp.Step, guess string) (*verdict, error) {
