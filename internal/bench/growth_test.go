@@ -3,6 +3,7 @@ package bench
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"testing"
 	"time"
@@ -111,6 +112,7 @@ func compareSizes(b *testing.B, n int, scenario func(n int) string) {
 	for b.Loop() {
 		for i, text := range []string{scenario(n), scenario(10 * n)} {
 			var before, after runtime.MemStats
+			debug.FreeOSMemory() // or the small run would find its memory faulted in by the large one
 			runtime.ReadMemStats(&before)
 			times[i] = append(times[i], timed(func() { newInterp(b, interp.Options{}, text) }))
 			runtime.ReadMemStats(&after)
