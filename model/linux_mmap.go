@@ -19,6 +19,9 @@ const (
 	// The flags that are older than MAP_SHARED_VALIDATE, which takes no others.
 	mapLegacy = 0x7c07f9f3
 
+	// Inside the kernel, -1 down to -maxErrno are errors rather than addresses.
+	maxErrno = 4095
+
 	// zeroClass marks a region that came from /dev/zero, which Linux counts as a file.
 	zeroClass = "/dev/zero"
 )
@@ -48,6 +51,8 @@ var (
 		"The model picks addresses from 0x10000000 up and never refuses to overcommit, so MAP_NORESERVE changes nothing. A real kernel picks downward from a random place below the stack.")
 	ruleNoReplace = linuxRules.Fail("linux-noreplace", "mmap", "EEXIST", rule.Linux,
 		"MAP_FIXED_NOREPLACE is MAP_FIXED for a range in which nothing is mapped, and it wins if both are given.")
+	ruleFixedAtFailure = linuxRules.Fail("linux-fixed-at-failure", "mmap", "EPERM", rule.Linux,
+		"A fixed address of MAP_FAILED is mistaken for error number 1 inside the kernel, which is EPERM.")
 	ruleValidate = linuxRules.Fail("linux-validate", "mmap", "EOPNOTSUPP", rule.Linux,
 		"MAP_SHARED|MAP_PRIVATE is MAP_SHARED_VALIDATE: a shared mapping that refuses unknown flags, and MAP_FIXED_NOREPLACE with them.")
 	ruleFrameBufferEnd = linuxRules.Fail("linux-fb-end", "mmap", "ENXIO", rule.Model,
@@ -114,7 +119,10 @@ func (m *Machine) linuxPlace(p *process, q request) (pageRange, *outcome) {
 		}
 		return r, nil
 	}
+	looksLikeError := q.addr >= math.MaxUint64-maxErrno+1 && m.pagesFor(q.length) <= m.top()
 	return r, cmp.Or(
+		failIf(looksLikeError && q.addr == math.MaxUint64, ruleFixedAtFailure, "The address is -1, as a failed mmap returns it."),
+		failIf(looksLikeError, ruleLeftOut, "Linux would take the address %v for an errno, and return that.", int64(q.addr)),
 		m.checkBounds(ruleMmapRoom, m.pagesIn(q.addr, m.addrOf(min(m.pagesFor(q.length), m.top()+1)))),
 		m.checkAligned(ruleAligned, "address", q.addr),
 		failIf(q.addr == 0, ruleMmapNull, "The mapping is to be fixed at address 0."),

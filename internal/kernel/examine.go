@@ -3,6 +3,7 @@ package kernel
 import (
 	"cmp"
 	"iter"
+	"math"
 	"strings"
 
 	"example.com/pagelab/internal/script"
@@ -183,6 +184,8 @@ func (l *line) reaches() extent {
 		if l.cites(badBuffer) {
 			length++
 		}
+	case "mlock", "munlock": // even a length of 0 reaches into the page of an unaligned address
+		addr, length = addr&^(pageSize-1), length+addr&(pageSize-1)
 	case "store":
 		length = int64(len(l.Stmt.Args[1].Text))
 	case "loadw", "storew", "tas":
@@ -305,7 +308,7 @@ func (d *dependence) results(l *line) *doubt {
 // placed returns the origin of a new mapping's address.
 func (d *dependence) placed(l *line) origin {
 	g, asked, x := d.grounds[l.PID], originOf(l.pointer(), d.variables), extentOf(l.Result.Value, l.Args[1])
-	takenEverywhere := l.Result.Value == l.Args[0]&^(pageSize-1) && x.lo >= minAddr && l.Args[1] < hugePage && g.admits(x, asked)
+	takenEverywhere := l.Result.Value == l.Args[0]&^(pageSize-1) && x.lo >= minAddr && !l.mayBeAligned() && g.admits(x, asked)
 	if takenEverywhere || l.Args[3]&mapExactly != 0 {
 		return asked
 	}
@@ -314,6 +317,12 @@ func (d *dependence) placed(l *line) origin {
 	g.claim(x, d.choices)
 	d.grounds[l.PID] = g
 	return d.choices
+}
+
+// mayBeAligned reports whether a host may pass over mmap's hint to make room for a huge page.
+// Near the largest offset its sums overflow, and any length seems large enough.
+func (l *line) mayBeAligned() bool {
+	return l.Args[1] >= hugePage || l.Args[5] > math.MaxInt64-hugePage
 }
 
 func (d *dependence) residency(l *line) *doubt {
