@@ -21,7 +21,7 @@ type reasons struct {
 	told    map[telling]bool
 	byText  map[string]*entry   // lines with the same reasons share an entry
 	stated  map[*view.Rule]bool // a rule is given in full only once
-	parted  map[[2]int]int      // for two columns, the last line at which they did different things
+	parted  map[[2]int]*Row     // for two columns, the last command at which they did different things
 }
 
 // An entry explains one or more lines of the scenario.
@@ -38,7 +38,7 @@ type telling struct {
 }
 
 func newReasons() *reasons {
-	return &reasons{told: map[telling]bool{}, byText: map[string]*entry{}, stated: map[*view.Rule]bool{}, parted: map[[2]int]int{}}
+	return &reasons{told: map[telling]bool{}, byText: map[string]*entry{}, stated: map[*view.Rule]bool{}, parted: map[[2]int]*Row{}}
 }
 
 func (rs *reasons) add(r *Row) {
@@ -52,7 +52,7 @@ func (rs *reasons) add(r *Row) {
 	for i := range r.Cells {
 		for j := range i {
 			if parts(r, &r.Cells[i], &r.Cells[j]) {
-				rs.parted[[2]int{i, j}], rs.parted[[2]int{j, i}] = r.Stmt.Line, r.Stmt.Line
+				rs.parted[[2]int{i, j}], rs.parted[[2]int{j, i}] = r, r
 			}
 		}
 	}
@@ -61,10 +61,16 @@ func (rs *reasons) add(r *Row) {
 // quietVerbs can do different things, under different rules, with the same result and events.
 var quietVerbs = []string{"exec", "fsync", "madvise", "msync", "plock", "pwrite", "write"}
 
+// readingVerbs leave no mark, even if they fault, unless that kills the process.
+var readingVerbs = []string{"fetch", "load", "loadw"}
+
 // parts reports whether a command sent two systems different ways, rather than showing that they had gone so.
 func parts(r *Row, a, b *Cell) bool {
 	if a.isIdle() || b.isIdle() || a.onlyShows() && b.onlyShows() && a.constants == b.constants {
 		return false
+	}
+	if slices.Contains(readingVerbs, r.Stmt.Verb) && r.Stmt.Names == nil {
+		return a.fatal != b.fatal
 	}
 	return !a.agrees(b) || a.events != b.events || a.rule != b.rule && slices.Contains(quietVerbs, r.Stmt.Verb)
 }
@@ -147,17 +153,17 @@ func (rs *reasons) success(r *Row, group []int, active [][]int) []string {
 	return paragraph(heading(r, group) + strings.TrimSpace(reason))
 }
 
-// since names the last line that set a group apart from the largest of the others.
+// since recalls the last line that set a group apart from the largest of the others.
 func (rs *reasons) since(group []int, others [][]int) string {
 	if len(others) == 0 {
 		return ""
 	}
 	other := slices.MaxFunc(others, func(a, b []int) int { return cmp.Compare(len(a), len(b)) })[0]
-	line := rs.parted[[2]int{group[0], other}]
-	if line == 0 {
+	at := rs.parted[[2]int{group[0], other}]
+	if at == nil {
 		return ""
 	}
-	return fmt.Sprintf(" %s and %s last differed at line %d.", names(group[0]), names(other), line)
+	return fmt.Sprintf(" %s last parted from %s at line %d: %s", names(group[0]), names(other), at.Stmt.Line, at.Cells[group[0]].why.Fact)
 }
 
 func heading(r *Row, group []int) string {

@@ -28,6 +28,7 @@ type Cell struct {
 	rule      *view.Rule
 	events    view.EventCounts
 	constants string // what print's constants stand for, in sentences
+	fatal     bool   // the process is dead after it
 	gaveUp    bool   // the system was taken out of its loop after this command
 }
 
@@ -35,6 +36,7 @@ const skipped = "skipped"
 
 func newCell(in *interp.Interp, step *interp.Step) Cell {
 	c := Cell{Result: step.Result, class: step.Result.String(), rule: step.Trace.Rule, events: step.Trace.Counts}
+	c.fatal = in.Machine().State(step.PID) == "killed"
 	if step.Explained {
 		c.why = in.Why()
 	}
