@@ -15,8 +15,18 @@ type content string
 func (c content) read(offset, n uint64) string {
 	size := uint64(len(c))
 	have := string(c[min(offset, size):min(offset+n, size)])
-	return have + strings.Repeat("\x00", int(n)-len(have))
+	return have + zeros(n-uint64(len(have)))
 }
+
+// zeros returns n of them, without allocating if they fit in a page of the usual size.
+func zeros(n uint64) string {
+	if n <= uint64(len(zeroPage)) {
+		return zeroPage[:n]
+	}
+	return strings.Repeat("\x00", int(n))
+}
+
+var zeroPage = strings.Repeat("\x00", 4096)
 
 // write returns c with data at offset.
 func (c content) write(offset uint64, data string) content {
@@ -26,7 +36,8 @@ func (c content) write(offset uint64, data string) content {
 			return c.cut(offset)
 		}
 	}
-	return content(c.read(0, offset) + data + string(rest))
+	head := c[:min(offset, uint64(len(c)))]
+	return content(string(head) + zeros(offset-uint64(len(head))) + data + string(rest))
 }
 
 // cut returns c with zeros from offset on.
