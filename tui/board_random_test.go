@@ -15,6 +15,9 @@ import (
 // randomLine makes a command about the regions of TestBoardAgreesWithTheMachine.
 func randomLine(r *rand.Rand, processes int) string {
 	at := fmt.Sprintf("%s+%dp", []string{"a", "f", "big", "far"}[r.IntN(4)], r.IntN(1+r.IntN(2)*150+3))
+	if r.IntN(5) == 0 {
+		at = fmt.Sprintf("vast+%dp", r.IntN(4)<<r.IntN(26))
+	}
 	span := fmt.Sprintf("%s %dp", at, 1+r.IntN(3)*r.IntN(20))
 	lines := []string{
 		"touch " + span, "touch " + span + " w", "store " + at + ` "x"`, "mlock " + span, "munlock " + span,
@@ -38,6 +41,7 @@ func TestBoardAgreesWithTheMachine(t *testing.T) {
 			f = mmap 200p shared file=data
 			far = mmap 200p file=data
 			big = mmap 300p
+			vast = mmap 1T
 			s = mmap 1p shared sem
 			catch`)
 		width, height := 50+r.IntN(150), 8+r.IntN(50)
@@ -67,7 +71,7 @@ func TestBoardAgreesWithTheMachine(t *testing.T) {
 func checkBitmaps(t *testing.T, b *board, in *interp.Interp) {
 	pid := b.scene.subject.pid
 	m, ok := in.View().MappingAt(pid, b.scene.subject.addr)
-	if !ok {
+	if !ok || m.End-m.Start > 1000*in.Machine().PageSize() {
 		return
 	}
 	digits := func(cells []cell, ones string) (s string) {

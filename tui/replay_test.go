@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/scenarios"
 )
 
@@ -238,6 +240,22 @@ func TestQuizJudges(t *testing.T) {
 }
 
 // Giving each scenario's own expectations, with Enter in between, must earn full marks.
+func TestEveryBuiltInScenarioPlaysAndExports(t *testing.T) {
+	for _, info := range scenarios.List() {
+		text, _ := scenarios.Read(info.Name)
+		for _, size := range [][2]int{{60, 16}, {80, 24}, {200, 60}} {
+			u := sitDown(t).resize(size[0], size[1]).playing(text)
+			for u.replay.here().next() != nil {
+				u.hits(enter).seesNone("MISS")
+			}
+			u.sees("The end.")
+		}
+		if err := WriteHTML(io.Discard, info.Name, text, interp.Options{}); err != nil {
+			t.Errorf("%s: %v", info.Name, err)
+		}
+	}
+}
+
 func TestQuizOfEveryBuiltInScenario(t *testing.T) {
 	for _, info := range scenarios.List() {
 		text, _ := scenarios.Read(info.Name)

@@ -28,7 +28,8 @@ type subtree[T any] struct {
 // under returns what a slot of a node of some width would hold of s.
 func (s subtree[T]) under(width uint8, slot uint64) subtree[T] {
 	switch {
-	case s.node != nil && s.width == width:
+	case s.node == nil:
+	case s.width == width:
 		return subtree[T]{s.kids[slot], width - innerBits}
 	case slot == 0: // a narrower table lies wholly in the first slot
 		return s

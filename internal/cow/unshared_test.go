@@ -8,8 +8,9 @@ import (
 
 func TestUnsharedFindsEveryDifferenceAndLittleElse(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 300 {
-		key := func() uint64 { return random.Uint64N(1 << random.IntN(40)) }
+	for range 1000 {
+		// Round keys lie alone in the first slots of their subtrees.
+		key := func() uint64 { return random.Uint64N(1<<random.IntN(40)) &^ (1<<random.IntN(24) - 1) }
 		var a Table[int]
 		own := new(Owner)
 		var keys []uint64
