@@ -207,7 +207,7 @@ func TestKeysTypedDuringACommandAreKept(t *testing.T) {
 
 func TestSignalsRestoreTheTerminal(t *testing.T) {
 	onBoth(t, func(t *testing.T, f face) {
-		for _, sig := range []syscall.Signal{syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
+		for _, sig := range []syscall.Signal{syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGABRT, syscall.SIGSEGV} {
 			tm := f.start(t)
 			if sig == syscall.SIGTERM {
 				tm.Type("a = mmap 1T\rtouch a 99000000p\r")
