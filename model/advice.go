@@ -38,7 +38,7 @@ var (
 	reserving rule.Chapter
 
 	ruleSpaceAvail = reserving.Say("advice-spaceavail", "madvise", rule.Model,
-		"MADV_SPACEAVAIL sets aside a swap slot for each page that could need one. Nobody else can take those slots.")
+		"MADV_SPACEAVAIL sets aside a swap slot for each page that could need one. Nobody else can take those slots. But a page that fork shares keeps its slot, so a later copy of it needs another.")
 	ruleNoSpace = reserving.Fail("no-swap-to-reserve", "madvise", "ENOMEM", rule.Model,
 		"If swap cannot hold the whole range, MADV_SPACEAVAIL sets nothing aside.")
 )
@@ -85,8 +85,11 @@ func (m *Machine) reserveRange(p *process, r pageRange) *outcome {
 	before := m.slots.Len()
 	for pc := range p.pieces(r) {
 		if pc.Val.anon != 0 && pc.Val.prot&protWrite != 0 && pc.Hi-pc.Lo > uint64(m.config.Swap) || !m.reserve(pc) {
-			return fail(ruleNoSpace, "Swap has room for only %v more, too little for %v %v.", nPages(m.config.Swap-before), share(r.len(), r), at(m.addrOf(r.lo)))
+			return fail(ruleNoSpace, "With %v of %v swap slots taken, too few are left for %v %v.", before, m.config.Swap, share(r.len(), r), at(m.addrOf(r.lo)))
 		}
+	}
+	if m.slots.Len() == before {
+		return zero(ruleSpaceAvail, "No page from %v needs a new slot: each has one, cannot be written, or is saved to its file.", at(m.addrOf(r.lo)))
 	}
 	return zero(ruleSpaceAvail, "A swap slot is newly set aside for %v %v.", share(uint64(m.slots.Len()-before), r), at(m.addrOf(r.lo)))
 }

@@ -59,7 +59,7 @@ var bsd = &system{
 		ruleMmapFlags: bsdRules.Fail("bsd-flags", "mmap", "EINVAL", rule.BSD,
 			"The flags name one type, MAP_FILE or MAP_ANON, and may add MAP_SHARED, MAP_FIXED, MAP_INHERIT and MAP_HASSEMAPHORE. (The errno is our choice.)"),
 		ruleMmapDescriptor: bsdRules.Fail("bsd-descriptor", "mmap", "EBADF", rule.BSDKernel,
-			"The descriptor must be open, unless it is -1 with MAP_ANON."),
+			"The descriptor to map must be open."),
 		ruleMmapDevice: bsdRules.Fail("bsd-device", "mmap", "EINVAL", rule.BSDKernel,
 			"A terminal has no pages to map, which makes its descriptor an invalid argument."),
 		ruleMmapRoom: bsdRules.Fail("bsd-room", "mmap", "ENOMEM", rule.BSDKernel,
@@ -68,6 +68,8 @@ var bsd = &system{
 			"munmap deletes the mappings in the range, and references to it are invalid from then on."),
 		ruleMprotect: bsdRules.Say("bsd-mprotect", "mprotect", rule.BSD,
 			"mprotect sets the protection of the pages named. An implementation may change the whole region instead; the model is exact."),
+		ruleUnmapped: bsdRules.Fail("bsd-unmapped", referenceVerbs+" munmap", "SIGSEGV", rule.BSD,
+			"A reference is invalid where nothing is mapped, as after munmap. (The signal is our choice.)"),
 		ruleForbidden: bsdRules.Fail("bsd-forbidden", referenceVerbs+" mprotect", "SIGBUS", rule.BSDKernel,
 			"An access that the protection forbids raises SIGBUS; SIGSEGV is for unmapped addresses."),
 		rulePageSize: bsdRules.Say("bsd-getpagesize", "getpagesize", rule.BSD,
@@ -79,7 +81,7 @@ var bsd = &system{
 		ruleSharedFile: bsdRules.Say("bsd-shared", "mmap", rule.BSD,
 			"With MAP_SHARED, everybody who maps the same pages sees the changes."),
 		ruleApart: bsdRules.Say("bsd-apart", transferVerbs+" load msync", rule.BSD,
-			"While a file is mapped for shared changes, file operations on it are unpredictable until an msync."),
+			"While a file is mapped for shared changes, file operations on it are unpredictable until an msync. (We hold that for private mappings too.)"),
 		ruleCoherent: nil, ruleFsync: nil, ruleLockGoes: nil, ruleLockStays: nil, ruleUnlinkKeepsLock: nil,
 	}),
 	mmap:     (*Machine).bsdMmap,
@@ -117,6 +119,8 @@ var (
 		ruleMincore: bsdAndLab.Say("bsd-mincore", "mincore", rule.BSD,
 			"mincore reports 1 for each page that is in core now."),
 	}
+	ruleNameNotOpen = bsdAndLab.Fail("name-descriptor", "mmap", "EBADF", rule.BSDKernel,
+		"With MAP_ANON the descriptor must be -1 or open.")
 	ruleNamedMemory = bsdAndLab.Say("named-memory", "mmap", rule.Model,
 		"With MAP_ANON the descriptor is only a name, says Berkeley's manual. We take that to mean that all who name the same file with MAP_SHARED get the same memory, until its last mapping goes.")
 

@@ -61,7 +61,20 @@ func (m *Machine) referenced(p *process, addr, length uint64) *outcome {
 	if m.trace.Counts[view.LockMove] > 0 {
 		o.adding("The lock moved to the copy.")
 	}
+	if ahead := m.countEvents(view.ReadAhead); ahead > 0 {
+		o.adding("The same fault read %v ahead.", nPages(ahead))
+	}
 	return o
+}
+
+// countEvents counts the listed events that have a cause.
+func (m *Machine) countEvents(cause view.Cause) (n uint64) {
+	for _, e := range m.trace.Events {
+		if e.Cause == cause {
+			n++
+		}
+	}
+	return n
 }
 
 // pagingSummary counts the ways in which the running operation got its pages.
@@ -78,6 +91,8 @@ func (m *Machine) pagingSummary() string {
 // loaded is referenced for a load, which takes a lock if it reads lock hardware.
 func (m *Machine) loaded(p *process, addr uint64, data string) *outcome {
 	switch {
+	case m.trace.Doubt == m.sys.version(ruleApart):
+		return m.referenced(p, addr, uint64(len(data))).adding("The bytes are stale: a write has changed the disk since they were cached.")
 	case !slices.Contains(m.trace.Also, ruleHardwareLock) || addr%wordSize != 0:
 		return m.referenced(p, addr, uint64(len(data)))
 	case data[0]&1 == 0:
@@ -129,7 +144,7 @@ func (m *Machine) faulted(e view.Event, ofFile bool) *outcome {
 // citeSharing adds the rule that says who else sees a mapped file's bytes.
 func (m *Machine) citeSharing(mp *mapping) {
 	switch {
-	case mp.kind != kindMmap || mp.file == 0:
+	case mp.kind != kindMmap || mp.file == 0 || mp.file.isDevice():
 	case mp.shared:
 		m.cite(ruleSharedFile)
 	default:

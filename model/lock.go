@@ -13,7 +13,7 @@ var (
 	ruleCannotLock = mechanism.Fail("cannot-lock", lockVerbs, "EAGAIN", rule.Model,
 		"A page that cannot be brought into memory cannot be locked, and then none is.")
 	ruleLockMoves = mechanism.Say("lock-moves", lockVerbs, rule.Model,
-		"Locking copies nothing; when a write copies a locked private page, the lock moves to the copy.")
+		"Locking copies nothing; when a write copies a locked private page, the lock moves to the copy, even past locklimit.")
 	ruleLockGoes = mechanism.Say("lock-goes", lockVerbs+" munmap", rule.Model,
 		"A lock goes when its mapping is removed, or its page is truncated away.")
 	ruleLockStays = mechanism.Say("lock-not-inherited", lockVerbs+" fork", rule.Model,
@@ -58,7 +58,7 @@ func (m *Machine) lockOne(d *demand, pc piece) *outcome {
 }
 
 func (m *Machine) overLockLimit(pc piece) *outcome {
-	return fail(ruleLockLimit, "Locking %v at %v would pass the limit of %v locked frames.",
+	return fail(ruleLockLimit, "Locking %v at %v, with whatever else is locked by then, would pass the limit of %v frames.",
 		nPages(pc.Hi-pc.Lo), at(m.addrOf(pc.Lo)), m.lockLimit())
 }
 

@@ -14,7 +14,7 @@ var (
 	ruleSharedFile = mechanism.Say("shared-file", "mmap", rule.Model,
 		"All shared mappings of a file use the same cached pages, and their stores reach the file.")
 	rulePrivateFile = mechanism.Say("private-file", "mmap", rule.Model,
-		"A private mapping keeps its stores to itself, and shows the file's changes in each page that it has not written.")
+		"A private mapping keeps its stores to itself, and shows the file's cached page wherever it has not written.")
 
 	ruleMmapFlags = mechanism.Fail("mmap-flags", "mmap", "EINVAL", rule.Model,
 		"mmap refuses flags that the system lacks, and flags that contradict each other.")
@@ -74,7 +74,9 @@ func (m *Machine) checkSource(p *process, q *request) *outcome {
 		return nil
 	}
 	f := m.lookup(p, q.fd)
-	if f == nil {
+	if f == nil && q.anonymous {
+		return notOpen(ruleNameNotOpen, p, q.fd)
+	} else if f == nil {
 		return notOpen(ruleMmapDescriptor, p, q.fd)
 	}
 	if q.anonymous {
@@ -165,6 +167,9 @@ func (m *Machine) addRegion(p *process, q request, r pageRange, why *rule.Rule) 
 		format, args = format+" There was no room at %v.", append(args, at(q.addr))
 	}
 	o := done(why, format, args...).giving(Address, int64(m.addrOf(r.lo)))
+	if q.length < 16 {
+		o.adding("The length counts bytes: write %vp for that many pages.", q.length)
+	}
 	o.Length = q.length
 	return o
 }

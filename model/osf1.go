@@ -56,11 +56,13 @@ var osf1 = &system{
 		ruleMmapFixed: osfRules.Say("osf1-fixed", "mmap", rule.OSF1,
 			"With MAP_FIXED a region goes at the requested address, or the call fails."),
 		ruleMmapFlags: osfRules.Fail("osf1-flags", "mmap", "EINVAL", rule.OSF1,
-			"The flags need exactly one of MAP_FILE and MAP_ANONYMOUS, one of MAP_VARIABLE and MAP_FIXED, and one of MAP_SHARED and MAP_PRIVATE."),
+			"The flags must be valid: exactly one of MAP_FILE and MAP_ANONYMOUS, one of MAP_VARIABLE and MAP_FIXED, one of MAP_SHARED and MAP_PRIVATE, and none that the system lacks."),
 		ruleSharedFile: osfRules.Say("osf1-shared", "mmap", rule.OSF1,
 			"Stores to a shared file region reach the file, and everybody who maps it shared."),
 		rulePrivateFile: osfRules.Say("osf1-private", "mmap", rule.OSF1,
 			"Stores to a private region reach neither the file nor any other process."),
+		ruleForbidden: osfRules.Fail("osf1-forbidden", referenceVerbs+" mprotect", "SIGSEGV", rule.OSF1,
+			"Nothing can be written without PROT_WRITE, nor used at all under PROT_NONE. (The signal is our choice, and so is refusing any other access that prot does not name.)"),
 		ruleFork: osfRules.Say("osf1-fork", "fork mmap", rule.OSF1,
 			"A child gets every region of its parent, as shared or private and as protected as it was."),
 		ruleExec: osfRules.Say("osf1-exec", "exec mmap", rule.OSF1,
@@ -197,7 +199,7 @@ func (m *Machine) osfCheck(p *process, q *request) *outcome {
 		m.checkAligned(ruleOSFAligned, "address", q.addr),
 		m.checkAligned(ruleOSFAligned, "offset", uint64(q.offset)),
 		m.checkShape(q.mmapArgs),
-		failIf(q.addr >= m.sys.layout.top, ruleOSFAddress, "%v is beyond the address space, whose last address is %v.", at(q.addr), at(m.sys.layout.top-1)),
+		failIf(q.addr >= m.sys.layout.top, ruleOSFAddress, "%v is beyond the address space, which ends at %#x.", at(q.addr), m.sys.layout.top),
 		m.checkSource(p, q),
 	)
 }
@@ -219,8 +221,10 @@ func (m *Machine) mapExact(p *process, q request) *outcome {
 	}
 	o := m.establish(p, q, r, ruleExact)
 	switch {
-	case q.file == 0 || o.failed():
+	case o.failed():
 		return o
+	case q.file == 0:
+		return o.adding("Only a file's region has a default exact address, so the system chose.")
 	case exact != 0:
 		return o.adding("That was the default exact address already.")
 	}

@@ -35,7 +35,7 @@ var plan9 = &system{
 		},
 		Constants: map[string]int64{"SG_RONLY": sgReadOnly, "SG_CEXEC": sgCloseOnExec, "RFPROC": rfProc, "RFMEM": rfMem},
 		Hints: hints(map[string]string{
-			"mmap":         "It cannot map files: get memory with segattach, and fill it with read.",
+			"mmap":         "It cannot map files: get memory with segattach, which the short mmap stands for here, and fill it with read.",
 			"munmap":       "Use segdetach.",
 			"mprotect":     "A segment is attached with SG_RONLY or without, and stays so.",
 			"msync":        "No file is mapped; save memory with write.",
@@ -56,9 +56,9 @@ var plan9 = &system{
 		ruleUnmapped: plan9Rules.Fail("plan9-unmapped", referenceVerbs, "trap", rule.Plan9Kernel,
 			"A reference outside every segment traps, and the process gets a note."),
 		ruleForbidden: plan9Rules.Fail("plan9-forbidden", referenceVerbs, "trap", rule.Plan9Kernel,
-			"An access that the segment does not allow traps, and the process gets a note."),
-		ruleFork: plan9Rules.Say("plan9-fork", "fork segattach", rule.Plan9,
-			"Children inherit a shared segment untouched. (A memory segment is copied on write, as in the Plan 9 kernel.)"),
+			"An access that the segment does not allow traps, and the process gets a note. (That only text can be executed is our choice.)"),
+		ruleFork: plan9Rules.Say("plan9-fork", "fork segattach", rule.Plan9Kernel,
+			"fork copies the data, bss, stack and memory segments on write."),
 		ruleExec: plan9Rules.Say("plan9-exec", "exec segattach", rule.Plan9,
 			"exec replaces the program's own segments, and detaches those that have SG_CEXEC."),
 		ruleInherit: nil,
@@ -96,8 +96,12 @@ var (
 	ruleOverlap = segments.Fail("segattach-overlap", "segattach", errOverlap, rule.Plan9,
 		"Segments may not overlap.")
 
-	ruleSegmentKept = segments.Say("plan9-inherit", "exec segattach", rule.Plan9,
-		"A shared segment without SG_CEXEC is still there after exec. (So is a memory segment, as in the Plan 9 kernel.)")
+	ruleSharedForks = segments.Say("plan9-shared-fork", "fork segattach", rule.Plan9,
+		"A child gets its parent's shared segments themselves, not copies of them.")
+	ruleSharedKept = segments.Say("plan9-inherit", "exec segattach", rule.Plan9,
+		"A shared segment without SG_CEXEC is still there after exec.")
+	ruleMemoryKept = segments.Say("plan9-inherit-memory", "exec segattach", rule.Plan9Kernel,
+		"A segment of any other class outlives exec too, unless it has SG_CEXEC.")
 
 	ruleDetach = segments.Say("segdetach", "segdetach", rule.Plan9,
 		"Any address in a segment will do for segdetach. The whole segment goes, and its memory too if nobody shares it.")
@@ -191,10 +195,22 @@ func (p *process) countSegments() int {
 
 // whyKept returns the rule by which exec has kept something of a process.
 func whyKept(p *process) *rule.Rule {
-	if p.countSegments() > 0 {
-		return ruleSegmentKept
+	switch {
+	case p.hasSharedSegment():
+		return ruleSharedKept
+	case p.countSegments() > 0:
+		return ruleMemoryKept
 	}
 	return ruleInherit
+}
+
+func (p *process) hasSharedSegment() bool {
+	for pc := range p.space.All() {
+		if pc.Val.kind == kindSegment && pc.Val.class == "shared" {
+			return true
+		}
+	}
+	return false
 }
 
 func (m *Machine) segdetach(p *process, addr uint64) *outcome {
@@ -207,6 +223,10 @@ func (m *Machine) segdetach(p *process, addr uint64) *outcome {
 	}
 	frames := m.frames.Len()
 	m.unmapRegion(p, pc.Val.region)
+	if pc.Val.kind == kindBSS {
+		m.shrinkBSS(p, everywhere, false)
+		p.brk, p.group = noBSS, 0
+	}
 	return m.freeing(zero(ruleDetach, "The whole segment at %v is gone.", at(m.addrOf(pc.Val.start))), frames)
 }
 
@@ -216,18 +236,28 @@ func (m *Machine) segfree(p *process, va, length uint64) *outcome {
 	if first == nil || p.firstHole(span) < span.hi || p.space.At(span.hi-1).Val.region != first.Val.region {
 		return fail(ruleNoSegment, "No one segment holds the %v from %v.", view.Bytes(length), at(va))
 	}
-	var freed uint64
+	var freed, locked uint64
 	for pc := range p.pieces(pageRange{m.pagesFor(va), m.pageOf(va + length)}) {
 		for vpn := range m.shown(pc) {
 			if m.freePageAt(&pc.Val, pc.Val.index(vpn)) {
 				freed++
+			} else {
+				locked++
 			}
 		}
 	}
-	if freed == 0 {
-		return zero(ruleSegfree, "No whole page within the %v from %v had memory to free.", view.Bytes(length), at(va))
+	source := "as zeros"
+	if id := first.Val.file; id != 0 {
+		source = "from " + m.peekObject(id).name
 	}
-	return zero(ruleSegfree, "The span of %v from %v gave up %v, which will start afresh if used again.", view.Bytes(length), at(va), nPages(freed))
+	o := zero(ruleSegfree, "The span of %v from %v gave up %v, to come back %v if used again.", view.Bytes(length), at(va), nPages(freed), source)
+	if freed == 0 {
+		o = zero(ruleSegfree, "No whole page within the %v from %v was freed.", view.Bytes(length), at(va))
+	}
+	if locked > 0 {
+		o.adding("%v stayed, being locked.", nPages(locked))
+	}
+	return o
 }
 
 // freePageAt discards what a mapping has at an index, and evicts the file's
@@ -275,7 +305,7 @@ func (m *Machine) rfork(p *process, flags int64) *outcome {
 	}
 	p.group = cmp.Or(p.group, child.pid)
 	child.group = p.group
-	return done(ruleRfork, "Process %v shares the memory of process %v, but for the stack.", child.pid, p.pid).giving(Number, int64(child.pid))
+	return done(ruleRfork, "Process %v shares the data, the bss and the attached segments of process %v. The rest is as after fork.", child.pid, p.pid).giving(Number, int64(child.pid))
 }
 
 // takeHardwareLocks sets the lock words among n bytes that were just read, within one page.

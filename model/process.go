@@ -35,7 +35,7 @@ type process struct {
 
 	program string
 	sizes   *Program
-	brk     uint64 // the end of the bss, in bytes
+	brk     uint64 // the end of the bss, in bytes; or noBSS
 	group   int    // processes with the same group other than 0 share their bss
 
 	space   span.Map[mapping] // by virtual page number
@@ -71,6 +71,9 @@ func (m *Machine) Fork(pid int) Result {
 			return bad
 		}
 		child := m.fork(p, func(*mapping) bool { return false })
+		if p.hasSharedSegment() {
+			m.cite(ruleSharedForks)
+		}
 		return done(ruleFork, "Process %v starts with the mappings of process %v, and no page has been copied.",
 			child.pid, pid).giving(Number, int64(child.pid))
 	})

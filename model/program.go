@@ -16,7 +16,7 @@ var (
 	ruleSbrk = mechanism.Say("sbrk", "sbrk", rule.Model,
 		"sbrk moves the end of the bss and returns the old end. Pages that it adds are zeros, and those that it takes away are freed.")
 	ruleSbrkRoom = mechanism.Fail("sbrk-room", "sbrk", "ENOMEM", rule.Model,
-		"The bss cannot grow into another mapping, nor shrink below its start.")
+		"There must be a bss, and it cannot grow into another mapping, nor shrink below its start.")
 
 	inheriting rule.Chapter // for the systems that have inheritable mappings
 
@@ -25,6 +25,9 @@ var (
 	ruleInheritOverlap = inheriting.Say("inherit-overlap", "exec mmap segattach", rule.Model,
 		"An inheritable mapping goes, all of it, if the new program needs any of its addresses.")
 )
+
+// noBSS is the break of a process that has detached its bss.
+const noBSS = 0
 
 // A Program is an executable. Its sizes are in bytes, and are rounded up to pages.
 type Program struct {
@@ -177,6 +180,9 @@ func (m *Machine) Sbrk(pid int, increment int64) Result {
 
 func (m *Machine) sbrk(p *process, increment int64) *outcome {
 	start, old := m.imageOf(p.sizes).bss.lo, p.brk
+	if old == noBSS {
+		return fail(ruleSbrkRoom, "Process %v has detached its bss.", p.pid)
+	}
 	brk := old + uint64(increment)
 	if brk < m.addrOf(start) || brk > m.sys.layout.top {
 		return fail(ruleSbrkRoom, "The bss ends at %v, and cannot move by %v bytes.", at(old), increment)

@@ -94,9 +94,12 @@ func (m *Machine) resume(p *process, o *outcome) Wakeup {
 	return Wakeup{pid, result}
 }
 
-func heldBy(s *semaphore) string {
-	if s.holder == 0 {
+func (m *Machine) heldBy(s *semaphore) string {
+	switch {
+	case s.holder == 0:
 		return "set"
+	case m.isAbandoned(s):
+		return fmt.Sprintf("held by process %d, which has ended", s.holder)
 	}
 	return fmt.Sprintf("held by process %d", s.holder)
 }

@@ -56,7 +56,26 @@ func (m *Machine) LoadWord(pid int, addr uint64) Result {
 
 // StoreWord writes a signed 32-bit little-endian word.
 func (m *Machine) StoreWord(pid int, addr uint64, value int32) Result {
-	return m.Store(pid, addr, encodeWord(value))
+	return m.as(pid, func(p *process) *outcome {
+		old, data := m.wordAt(p, addr), encodeWord(value)
+		if _, bad := m.store(p, addr, data); bad != nil {
+			return bad
+		}
+		return m.stored(p, addr, data).adding("The word was %v, and is now %v.", old, value)
+	})
+}
+
+// wordAt looks at a word without referencing it. Unmapped bytes are zeros.
+func (m *Machine) wordAt(p *process, addr uint64) int32 {
+	word := ""
+	for addr, n := range m.chunks(addr, wordSize) {
+		var page content
+		if pc := p.space.At(m.pageOf(addr)); pc != nil {
+			page = m.contents(&pc.Val, pc.Val.index(m.pageOf(addr)))
+		}
+		word += page.read(m.offsetIn(addr), n)
+	}
+	return decodeWord(word)
 }
 
 // Fetch fetches an instruction.

@@ -3,6 +3,7 @@ package model
 import (
 	"example.com/pagelab/internal/cow"
 	"example.com/pagelab/internal/rule"
+	"example.com/pagelab/internal/text"
 	"example.com/pagelab/internal/view"
 )
 
@@ -22,7 +23,7 @@ var (
 	ruleMsetWaits = semaphores.Say("mset-waits", "mset", rule.BSD,
 		"If the semaphore is set and wait is not 0, mset sleeps until it is told to try again.")
 	ruleRetry = semaphores.Say("mset-retries", "mset mclear mwakeup", rule.Model,
-		"A waiting mset sets WANT. Woken ones retry in queue order: a loser keeps its place, and WANT stays set while any still waits.")
+		"A waiting mset sets WANT. Woken ones retry in queue order: a loser keeps its place, and WANT stays set while any still waits. Under wakeup=one, mclear goes on until it has woken an mset.")
 	ruleMclear = semaphores.Say("mclear", "mclear", rule.BSD,
 		"mclear zeroes the semaphore in one step, and without WANT in the old value it wakes nobody.")
 	ruleMclearWakes = semaphores.Say("mclear-wakes", "mclear", rule.BSD,
@@ -153,12 +154,12 @@ func (m *Machine) Mset(pid int, addr uint64, wait bool) Result {
 			return done(ruleMsetTakes, "%v was free, and process %v holds it now.", at(addr), pid).giving(Bool, 1)
 		case !wait:
 			m.setWord(p, addr, word|bitHeld)
-			return done(ruleMsetFails, "%v is %v, and process %v chose not to wait.", at(addr), heldBy(s), pid).giving(Bool, 0)
+			return done(ruleMsetFails, "%v is %v, and process %v chose not to wait.", at(addr), m.heldBy(s), pid).giving(Bool, 0)
 		}
 		m.setWord(p, addr, word|bitHeld|bitWant)
 		m.sleep(p, id, addr, true)
 		return done(ruleMsetWaits, "%v is %v, so process %v set WANT and sleeps in place %v of the queue.",
-			at(addr), heldBy(s), pid, s.waiting()).giving(Blocked, 0)
+			at(addr), m.heldBy(s), pid, s.waiting()).giving(Blocked, 0)
 	})
 }
 
@@ -185,11 +186,14 @@ func (m *Machine) Mclear(pid int, addr uint64) Result {
 			return done(ruleMclear, "%v is free, and nobody wanted it.", at(addr))
 		}
 		woke := m.wake(s, true)
-		o := done(ruleMclearWakes, "WANT was set on %v, but no mset took it.", at(addr))
+		o := done(ruleMclearWakes, "%v is free. WANT was set, and the wake-up let %v go on.", at(addr), whoWoke(woke))
 		if s.holder != 0 {
 			o = done(ruleMclearWakes, "WANT was set on %v, so process %v woke and holds it now.", at(addr), s.holder)
 			if losers := s.setters.Len(); losers > 0 && !m.config.WakeOne {
 				o.adding("%v more woke in vain, and went back to sleep.", losers)
+			}
+			if len(woke) > 1 {
+				o.adding("%v in msleep woke too.", text.Count(len(woke)-1, "sleeper"))
 			}
 		}
 		o.Woke = woke
@@ -205,7 +209,7 @@ func (m *Machine) Msleep(pid int, addr uint64) Result {
 		}
 		m.sleep(p, id, addr, false)
 		m.cite(ruleSleepNoWant)
-		return done(ruleMsleep, "%v is %v, so process %v sleeps.", at(addr), heldBy(m.semaphore(id)), pid).giving(Blocked, 0)
+		return done(ruleMsleep, "%v is %v, so process %v sleeps.", at(addr), m.heldBy(m.semaphore(id)), pid).giving(Blocked, 0)
 	})
 }
 
@@ -219,7 +223,7 @@ func (m *Machine) Mwakeup(pid int, addr uint64) Result {
 		woke := m.wake(s, false)
 		o := done(ruleMwakeup, "The wake-up on %v let %v go on.", at(addr), whoWoke(woke))
 		if s.waiting() > 0 {
-			o.adding("Still in the queue: %v.", s.waiting())
+			o.adding("That leaves %v in the queue.", text.Count(s.waiting(), "sleeper"))
 		}
 		o.Woke = woke
 		return o

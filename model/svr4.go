@@ -168,7 +168,7 @@ var (
 		rulePlock: memcntlRules.Say("svr4-plock", "plock", rule.Model,
 			"plock is MC_LOCKAS of MCL_CURRENT with PROC_TEXT (TXTLOCK), PROC_DATA (DATLOCK) or both (PROCLOCK), until UNLOCK. So it also covers private mappings that exist already."),
 		ruleLockMoves: memcntlRules.Say("svr4-lock-moves", lockVerbs, rule.SVR4,
-			"When a locked, writable private page is changed, the lock goes over to the private copy."),
+			"When a locked, writable private page is changed, the lock goes over to the private copy. (We allow that even past locklimit.)"),
 		ruleUnlinkKeepsLock: memcntlRules.Say("svr4-unlink-lock", "memcntl unlink", rule.Model,
 			"SVR4's manual unlocks a page that file removal deletes. We stretch that: a mapping keeps its file alive, so unlink deletes no page and the lock survives."),
 	}
@@ -346,6 +346,8 @@ func (m *Machine) syncRange(p *process, r pageRange, flags int64, selected selec
 		}
 	}
 	switch {
+	case invalidate && removed == 0:
+		return zero(ruleInvalidate, "Nothing that the call selects from %v was in memory.", at(m.addrOf(r.lo)))
 	case invalidate:
 		return zero(ruleInvalidate, "The call took %v %v out of memory, after saving %v.", share(removed, r), at(m.addrOf(r.lo)), nPages(saved))
 	case flags == msAsync:

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/charmbracelet/x/ansi"
 	"golang.org/x/term"
 
 	"example.com/pagelab/internal/interp"
@@ -174,7 +175,7 @@ func (s *session) advise(last *interp.Step) {
 	skipped := last.Result.Kind == model.Skipped && last.Aside == nil
 	switch {
 	case advice != "" && (advice != s.advice || skipped && last.PID == s.in.Current()):
-		fmt.Fprintln(s.out, advice)
+		fmt.Fprintln(s.out, ansi.Wrap(advice, width()-1, ""))
 	case skipped && last.Explained:
 		fmt.Fprintln(s.out, s.in.Why().Fact)
 	}

@@ -19,6 +19,7 @@ var habits = map[string]string{
 	"for loop do":             "the loops are repeat and while",
 	"wait waitpid":            "nobody waits for a child here; state tells how it ended",
 	"reset clear restart":     "system starts a fresh machine",
+	"play":                    "the full-screen view plays scenarios: pagelab play NAME",
 	"q":                       "quit leaves",
 	"sysconf":                 "write print 1p, or getpagesize",
 

@@ -36,6 +36,8 @@ func (g *Grammar) noVerb(stmt *Stmt, word string, s, after *scanner) *Mistake {
 		return stmt.Mistake("expected a verb, found %s; to run a line in a process, write its pid and a colon, as in 2: fork", s.next())
 	case s.sees("*") || word != "" && after.sees("["):
 		return stmt.Mistake("memory is reached with load, store, loadw and storew, not with * or []")
+	case s.sees("?"):
+		return stmt.Mistake("expected a verb; help lists them all")
 	case word == "":
 		return s.expected("a verb")
 	case after.sees("++") || after.sees("--") || after.sees("+=") || after.sees("-="):
