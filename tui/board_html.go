@@ -145,7 +145,7 @@ func (s *slideShow) add(in *interp.Interp) {
 		s.board.show(s.shown, now)
 		s.shown = now
 	}
-	status, next := "", ""
+	status, next := "", "Next: a caption"
 	if s.unshown > 1 && len(s.Slides) > 0 {
 		status = text.Count(s.unshown, "command") + " in this step"
 	}

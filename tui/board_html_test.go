@@ -40,10 +40,10 @@ func TestPageHasEachStepWithItsCaption(t *testing.T) {
 	_, slides, boards := exported(t, "demo", "say Hello.\nsystem bsd\na = mmap 1p\nsay Now\nsay a fault.\nload a 1 => \"x\"\nmaps\nsay Done.")
 	want := []struct{ caption, next, board, output string }{
 		{"Hello.", "Next: a = mmap 1p", "pagelab  bsd", ""},
-		{"Hello.", "", "1> a = mmap 1p => 0x10000000", ""},
+		{"Hello.", "Next: a caption", "1> a = mmap 1p => 0x10000000", ""},
 		{"Now a fault.", "Next: load a 1", "frames 0/64", ""},
 		{"Now a fault.", "Next: maps", `MISS: expected "x"`, ""},
-		{"Now a fault.", "", "1> maps", "10000000"},
+		{"Now a fault.", "Next: a caption", "1> maps", "10000000"},
 		{"Done.", "The end.", "frames 1/64", ""},
 	}
 	if len(slides) != len(want) {

@@ -79,7 +79,7 @@ func (b *board) drawList(width, height int) []canvas.Line {
 	var p pane
 	switch s := b.scene; b.look.at {
 	case lookFrames:
-		p = s.framesPane(width)
+		p = s.framesPane(width, new(legend))
 	case lookSwap:
 		p = s.swapPane(width)
 	case lookSemaphores:
@@ -157,10 +157,10 @@ func (s *scene) stackColumns(width, height int, letters *legend, suggest bool) [
 	semaphores := s.semaphoresPane(last.width)
 	if len(stacks) == 1 {
 		first.add(s.drawSpaces(width, height-min(1+semaphores.size, height/3), letters))
-		first.share([]pane{semaphores, s.framesPane(width)}, height-len(first.lines))
+		first.share([]pane{semaphores, s.framesPane(width, letters)}, height-len(first.lines))
 		return stacks
 	}
-	memory := []pane{s.framesPane(stacks[1].width)}
+	memory := []pane{s.framesPane(stacks[1].width, letters)}
 	if s.now.totals.SwapUsed+s.was.totals.SwapUsed > 0 || height >= 20 {
 		memory = append(memory, s.swapPane(stacks[1].width))
 	}

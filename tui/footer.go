@@ -155,6 +155,8 @@ func (r *replay) nextRows(width, height int) []canvas.Line {
 		return canvas.Indent(1, atMost(canvas.Wrap(inkNotice, r.wording(), width-2), height, width-2))
 	case len(r.choices()) > 0:
 		return r.choiceRows(height)
+	case r.here().in.Together() != nil:
+		words = spoken(stmt) + ", but no process can run, so the rest of the block is skipped. Left goes back to try another order."
 	case stmt.Verb == "say":
 		words = "(a caption)"
 	default:

@@ -13,7 +13,7 @@ import (
 
 // framesPane lists physical memory. Free frames keep their rows, so that a
 // frame is always in the same place; those after the last in use share one.
-func (s *scene) framesPane(width int) pane {
+func (s *scene) framesPane(width int, letters *legend) pane {
 	t := s.now.totals
 	listed := max(s.now.framesEnd(), s.was.framesEnd(), t.Hand+min(t.FramesUsed, 1))
 	if t.Frames <= 8 || listed >= t.Frames-1 {
@@ -31,10 +31,12 @@ func (s *scene) framesPane(width int) pane {
 	p.rows = func(from, n int) ([]canvas.Line, []heading) {
 		const pids, use, bytes = 3, 4, 6
 		table := canvas.Table{Columns: []canvas.Column{
-			{}, {Right: true}, {Least: min(7, width/4)}, pids: {Drop: 1, Least: 4}, use: {Drop: 2}, {}, bytes: {Drop: 4, Least: 8}, {Drop: 3},
+			{}, {Right: true}, {Least: nameWidth(width), Keep: "+"}, pids: {Drop: 1, Least: 4}, use: {Drop: 2}, {}, bytes: {Drop: 4, Least: 8}, {Drop: 3},
 		}}
 		for number := from; number < min(from+n, listed); number++ {
 			table.Add(s.frameRow(number, width)...)
+			frame, _ := s.now.frame(number)
+			letters.noteFrame(frame)
 		}
 		lines, starts := table.Lines(width), table.Starts(width)
 		if len(lines) < n {
@@ -104,7 +106,7 @@ func (s *scene) frameRow(number, width int) []canvas.Line {
 	return []canvas.Line{
 		changeMark(changed).Join(hand).Pad(2),
 		label,
-		canvas.Text(standOut(nameStyle, moved), s.now.contentName(now.Content)).Pad(min(7, width/4+1)),
+		canvas.Text(standOut(nameStyle, moved), s.now.contentName(now.Content)).Pad(nameWidth(width)),
 		canvas.Text(standOut(userStyle, regrouped), users).Cut(width/4 + 2).Pad(4),
 		wordIf(s.now.totals.Hand >= 0, standOut(plainStyle, aged && !moved), used),
 		state.Pad(2),
@@ -112,6 +114,9 @@ func (s *scene) frameRow(number, width int) []canvas.Line {
 		note,
 	}
 }
+
+// nameWidth is the least room that a pane of some width has for the name of a page.
+func nameWidth(width int) int { return min(7, width/4+1) }
 
 // usersOf lists the first processes that show a frame, as in "1,3-6", and counts those.
 func (s *snapshot) usersOf(frame int) (list string, n int) {

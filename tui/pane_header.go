@@ -12,7 +12,7 @@ func (s *scene) drawHeader(width int, status string) canvas.Line {
 		line := canvas.Text(plainStyle, " "+name+" ").Add(standOut(titleStyle, n != before), text.Commas(n))
 		return line.Join(wordIf(of >= 0, plainStyle, "/"+text.Commas(int64(of))))
 	}
-	table := canvas.Table{Columns: []canvas.Column{{Drop: 4}, {}, {Drop: 6}, {Drop: 1}, {Drop: 3}, {Drop: 5}, {Drop: 2}}}
+	table := canvas.Table{Columns: []canvas.Column{{Drop: 6}, {}, {Drop: 3}, {Drop: 1}, {Drop: 4}, {Drop: 5}, {Drop: 2}}}
 	table.Add(
 		canvas.Text(titleStyle, " pagelab"),
 		canvas.Text(shareStyle, " "+s.now.System().Name),

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"example.com/pagelab/internal/canvas"
+	"example.com/pagelab/internal/view"
 )
 
 // A legend collects the letters that are on the screen.
@@ -19,6 +20,11 @@ func (l *legend) note(cells []cell, pitch int) {
 		l.seen[c.letter[0]] = true
 		l.numbered = l.numbered || pitch > 2 && c.frame >= 0
 	}
+}
+
+func (l *legend) noteFrame(f view.Frame) {
+	l.seen['D'] = l.seen['D'] || f.Dirty
+	l.seen['L'] = l.seen['L'] || f.Locks > 0
 }
 
 // rule draws the legend in a rule.
@@ -49,7 +55,7 @@ func (l *legend) line(width int) canvas.Line {
 			partial = append(partial, lower)
 		}
 		rank := 0
-		if b.letter == "." || b.letter == "-" {
+		if b.letter == "." || b.letter == "-" { // these nearly explain themselves
 			rank = 2
 		}
 		add(some || l.seen[b.letter[0]], b.common, rank, b.style, b.letter, b.meaning)
@@ -57,7 +63,7 @@ func (l *legend) line(width int) canvas.Line {
 	add(partial != nil, false, 0, canvas.Bold, strings.Join(partial, ","), "partly")
 	add(l.brief, false, 2, plainStyle, "p/s", "private/shared")
 	add(l.numbered, false, 1, titleStyle, "0-9", "frame")
-	add(l.hand, false, 2, titleStyle, "→", "clock hand")
+	add(l.hand, false, 1, titleStyle, "→", "clock hand")
 	add(true, true, 0, canvas.Bold, "*", "changed")
 
 	room, kept := width+1, make([]bool, len(entries))

@@ -96,7 +96,7 @@ func (p *spacesPane) isLarge(m view.Mapping) bool { return m.End-m.Start > p.lar
 // and what they need if not. It says "rw-p" where "rw- private" is too long.
 func (p *spacesPane) label(want, need int) {
 	const gutter, address, backing = 2, 1, 2
-	table := canvas.Table{Columns: []canvas.Column{{Drop: address, Right: true}, {Least: 7}, {Drop: 3, Right: true}, {}, {Drop: backing, Least: 6}}}
+	table := canvas.Table{Columns: []canvas.Column{{Drop: address, Right: true}, {Least: 7, Keep: "+"}, {Drop: 3, Right: true}, {}, {Drop: backing, Least: 6}}}
 	fill := func(brief bool) {
 		table.Rows, p.legend.brief = nil, brief
 		for _, r := range p.rows {

@@ -21,7 +21,7 @@ func (s *scene) swapPane(width int) pane {
 		}
 	}
 	p.rows = func(from, n int) ([]canvas.Line, []heading) {
-		table := canvas.Table{Columns: []canvas.Column{{}, {Right: true}, {Least: 7}, {Drop: 1, Least: 6}}}
+		table := canvas.Table{Columns: []canvas.Column{{}, {Right: true}, {Least: 7, Keep: "+"}, {Drop: 1, Least: 6}}}
 		for number := from; number < from+n; number++ {
 			table.Add(s.slotRow(number, width)...)
 		}

@@ -125,3 +125,8 @@ func TestBoardLogIsBoundedAndShared(t *testing.T) {
 	d.board = earlier
 	d.shows("=> 111", "not: 4999")
 }
+
+func TestBoardKeepsWhatTellsPagesApartInASmallWindow(t *testing.T) {
+	d := newDesk(t, "system lab frames=3 policy=lru\nsecret = mmap 2p\ntouch secret 2p w")
+	d.shows("1 secret+1p").showsAt(60, 14, "lru", "1 se…+1p")
+}

@@ -99,7 +99,7 @@ func (r *replay) wording() string {
 	if commands == nil {
 		return "What " + question
 	}
-	return "After " + strings.Join(commands, ", ") + ", what " + question
+	return "After " + strings.Join(commands, ", ") + " (not drawn yet), what " + question
 }
 
 // mark reports whether this was the line's first.

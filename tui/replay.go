@@ -193,6 +193,8 @@ func (s *screen) enterInReplay(line string) bool {
 		s.step(line)
 	case notNumber == nil && len(r.choices()) > 0:
 		s.schedule(pid)
+	case notNumber == nil && r.quiz != nil:
+		s.notice = "Keep that in mind: the question comes later. Enter plays the next line."
 	default:
 		r.playing = false
 		return false

@@ -212,9 +212,9 @@ func TestQuizExplainsAProbeByTheCommandBefore(t *testing.T) {
 
 func TestQuizAsksBeforeTheScreenTells(t *testing.T) {
 	u := takeQuiz(t, "a = mmap 4p\ntouch a 3p\ncount frames => 3\nmincore a 4p => [1110]\nmunmap a 1p => 0\n")
-	u.hits(enter, enter).sees("After `touch a 3p`, what will `count frames` give?", "frames 0/64").seesNone("touch a 3p =>")
+	u.hits(enter, enter).sees("After `touch a 3p` (not drawn yet), what will `count frames` give?", "frames 0/64").seesNone("touch a 3p =>")
 	u.enters("why").sees("Answer first").enters("help nosuch").sees("no verb is called")
-	u.enters("3").sees("Right", "After `touch a 3p`, what will `mincore a 4p` give?", "frames 0/64")
+	u.enters("3").sees("Right", "After `touch a 3p` (not drawn yet), what will `mincore a 4p` give?", "frames 0/64")
 	u.enters("1110").sees("Right", "What will `munmap a 1p` give?", "frames 3/64")
 }
 
@@ -282,4 +282,13 @@ func TestQuizInATogetherBlock(t *testing.T) {
 	u := takeQuiz(t, lostUpdate).hits(enter, enter).enters("2", "2").sees("will `1: x = loadw a` give?")
 	u.enters("1").sees("Right") // the result in this order, not the one that the scenario expects
 	u.hits(home, enter, enter).enters("1").sees("What will").hits(esc).sees("Who goes next?")
+}
+
+func TestQuizTakesAnEarlyAnswerKindly(t *testing.T) {
+	takeQuiz(t, "say How many?\nx = 1\nx = 2\nprint 3 => 3\n").enters("3").sees("the question comes later").seesNone("expected a verb")
+}
+
+func TestSchedulerSaysWhenNobodyCanRun(t *testing.T) {
+	u := sitDown(t).playing("s = mmap 1p shared sem\nmset s 1\ntogether\nmset s 1\nmclear s\nend\n")
+	u.hits(enter, enter).seesNone("no process can run").hits(enter).sees("no process can run")
 }

@@ -1,10 +1,25 @@
 package canvas
 
+import "strings"
+
 // A Column says how one column of a Table gives way when there is no room.
 type Column struct {
-	Drop  int  // columns are left out from the highest Drop down; 0 is never
-	Least int  // if not 0, it may be cut down to this width
-	Right bool // aligned to the right
+	Drop  int    // columns are left out from the highest Drop down; 0 is never
+	Least int    // if not 0, it may be cut down to this width
+	Right bool   // aligned to the right
+	Keep  string // if not "", a cell that is cut keeps its end from the last of these on
+}
+
+func (c Column) cut(cell Line, width int) Line {
+	if c.Keep == "" || cell.Width() <= width {
+		return cell.Cut(width)
+	}
+	if i := strings.LastIndex(cell.String(), c.Keep); i > 0 {
+		if end := Text(cell[len(cell)-1].style, cell.String()[i:]); end.Width() <= width-2 {
+			return cell.Cut(width - end.Width()).Join(end)
+		}
+	}
+	return cell.Cut(width)
 }
 
 // A Table sets rows of cells in columns one cell apart. Empty columns take no room.
@@ -26,7 +41,7 @@ func (t *Table) Lines(width int) []Line {
 			if widths[c] == 0 {
 				continue
 			}
-			if cell = cell.Cut(widths[c]); t.Columns[c].Right {
+			if cell = t.Columns[c].cut(cell, widths[c]); t.Columns[c].Right {
 				line = line.Pad(start + widths[c] - cell.Width())
 			}
 			line = line.Pad(start).Join(cell)
