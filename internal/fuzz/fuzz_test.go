@@ -1,7 +1,7 @@
 // Package fuzz feeds arbitrary input to the parser and the interpreter. What
 // it once found is in testdata, and runs with every go test. To look for more:
 //
-//	go test ./internal/fuzz -fuzz FuzzRun -fuzztime 10m
+//	go test ./internal/fuzz -fuzz FuzzRun -fuzztime 10m -fuzzminimizetime 1s
 package fuzz
 
 import (
