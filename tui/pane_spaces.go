@@ -181,7 +181,12 @@ func (p *spacesPane) title(above, below bool) canvas.Line {
 			title = strings.TrimPrefix(title, "Processes ")
 		}
 	}
-	return titleRule(title+scrollSigns(above, below), p.width, heading{p.memoryAt, "memory"}, heading{p.locksAt, "locks"})
+	locks := heading{p.locksAt, "locks"}
+	if slices.ContainsFunc(p.rows, func(r spaceRow) bool { return r.kind == largeLockRow }) &&
+		!slices.ContainsFunc(p.rows, func(r spaceRow) bool { return r.kind == mappingRow && !p.isLarge(r.mapping) }) {
+		locks.at = -1 // large mappings have their locks on a row of their own
+	}
+	return titleRule(title+scrollSigns(above, below), p.width, heading{p.memoryAt, "memory"}, locks)
 }
 
 func (p *spacesPane) row(i int) canvas.Line {

@@ -3,7 +3,6 @@ package kernel
 import (
 	"cmp"
 	"fmt"
-	"maps"
 
 	"example.com/pagelab/internal/interp"
 	"example.com/pagelab/internal/script"
@@ -59,12 +58,6 @@ func (d *dependence) reset() {
 	*d = dependence{conditions: d.conditions, choices: inStack,
 		variables: map[string]origin{}, grounds: map[int]ground{}, tails: map[int]span.Map[bool]{}, unsure: map[int]string{}}
 	d.checkConditions()
-}
-
-func (d *dependence) clone() *dependence {
-	c := *d
-	c.variables, c.grounds, c.tails, c.unsure = maps.Clone(d.variables), maps.Clone(d.grounds), maps.Clone(d.tails), maps.Clone(d.unsure)
-	return &c
 }
 
 // A line is a step, with the machine on either side of it.

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"strings"
 
@@ -61,6 +62,12 @@ func (g *generator) try(line string) bool {
 	g.in, g.host = in, host
 	g.text.WriteString(line + "\n")
 	return true
+}
+
+func (d *dependence) clone() *dependence {
+	c := *d
+	c.variables, c.grounds, c.tails, c.unsure = maps.Clone(d.variables), maps.Clone(d.grounds), maps.Clone(d.tails), maps.Clone(d.unsure)
+	return &c
 }
 
 func (g *generator) percent(n int) bool { return g.IntN(100) < n }
