@@ -1,6 +1,7 @@
 package property
 
 import (
+	"cmp"
 	"strings"
 
 	"example.com/pagelab/internal/view"
@@ -21,8 +22,14 @@ func (g *game) target(p *process, length uint64, access rune) uint64 {
 // reached checks how a reference ended, and returns how many of its bytes it got to.
 func (g *game) reached(p *process, r model.Result, addr, length uint64, access rune) uint64 {
 	n, obstacle := p.allowed(addr, length, access)
+	reachable := n
+	if g.on("linux") && access == 'x' { // a readable page is brought in before a fetch from it is refused
+		if readable, why := p.allowed(addr, length, 'r'); why != "forbidden" {
+			reachable, obstacle = readable, cmp.Or(why, obstacle)
+		}
+	}
 	if r.Kind == model.Fault && r.Text == "SIGKILL" {
-		g.require(g.faultAddress()-addr < n, "a refused reference ran out of memory")
+		g.require(g.faultAddress()-addr < reachable, "a refused reference ran out of memory")
 		return g.faultAddress() - addr
 	}
 	g.expectFault(r, obstacle)
