@@ -60,13 +60,13 @@ func reportError(w io.Writer, err error) status {
 		return errInterrupted
 	}
 	if mistake, ok := errors.AsType[*script.Mistake](err); ok {
-		fmt.Fprintln(w, safeLines(err.Error()))
+		fmt.Fprintln(w, text.SafeLines(err.Error()))
 		if mistake.Usage != "" {
 			fmt.Fprintln(w, "usage:", strings.ReplaceAll(mistake.Usage, "\n", "\n       "))
 		}
 		return errMistaken
 	}
-	fmt.Fprintln(w, "pagelab:", safeLines(err.Error()))
+	fmt.Fprintln(w, "pagelab:", text.SafeLines(err.Error()))
 	if usage, ok := errors.AsType[*usageError](err); ok {
 		if usage.cmd.HasParent() {
 			fmt.Fprintln(w, "usage:", usage.cmd.UseLine())
@@ -74,15 +74,6 @@ func reportError(w io.Writer, err error) status {
 		fmt.Fprintf(w, "Run \"%s --help\" for more.\n", usage.cmd.CommandPath())
 	}
 	return errMistaken
-}
-
-// safeLines is text.Safe for a message of several lines.
-func safeLines(message string) string {
-	lines := strings.Split(message, "\n")
-	for i, line := range lines {
-		lines[i] = text.Safe(line)
-	}
-	return strings.Join(lines, "\n")
 }
 
 // A checkedWriter remembers its first failure, so that a full disk is

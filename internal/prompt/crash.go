@@ -47,11 +47,7 @@ func (c *Crash) Report(typed []string) error {
 			return fmt.Errorf("%s\nWhat you typed is in %s", cause, path)
 		}
 	}
-	lines := strings.Split(b.String(), "\n")
-	for i, line := range lines {
-		lines[i] = text.Safe(line)
-	}
-	return fmt.Errorf("%s\nNo file could be written. What you typed was:\n%s", cause, strings.Join(lines, "\n"))
+	return fmt.Errorf("%s\nNo file could be written. What you typed was:\n%s", cause, text.SafeLines(b.String()))
 }
 
 func writeCrashFile(dir, contents string) (string, error) {

@@ -34,6 +34,15 @@ func Safe(s string) string {
 	return out.String()
 }
 
+// SafeLines is Safe for a message of several lines.
+func SafeLines(message string) string {
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		lines[i] = Safe(line)
+	}
+	return strings.Join(lines, "\n")
+}
+
 func steers(r rune) bool {
 	return unicode.IsControl(r) || unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
