@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"regexp"
+	"sync"
 	"unicode/utf8"
 
 	"example.com/pagelab/internal/text"
@@ -81,13 +82,15 @@ func countRefs(data []byte) (count int) {
 func isGap(c rune) bool { return c == '\n' || c == ' ' || c == ',' || c == '\t' || isOddSpace(c) }
 
 // cellError is what a spreadsheet saves for a failed formula. As a comment it would hide the rest of its row.
-var cellError = regexp.MustCompile(`^#(N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)`)
+var cellError = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^#(N/A|DIV/0!|NAME\?|(NULL|NUM|REF|VALUE)!)`)
+})
 
 // skipGap returns the place of the first byte from i on that is in no separator or comment.
 func skipGap(data []byte, i int) int {
 	for i < len(data) && !isDigit(data[i]) {
 		c, size := utf8.DecodeRune(data[i:])
-		if c == '#' && !cellError.Match(data[i:]) {
+		if c == '#' && !cellError().Match(data[i:]) {
 			comment, _, _ := bytes.Cut(data[i:], []byte("\n"))
 			size = len(comment)
 		} else if !isGap(c) {
@@ -101,7 +104,7 @@ func skipGap(data []byte, i int) int {
 // wordAt returns enough of the word that data starts with to quote it.
 func wordAt(data []byte) string {
 	data = data[:min(len(data), 100)]
-	if word := cellError.Find(data); word != nil {
+	if word := cellError().Find(data); word != nil {
 		return string(word)
 	}
 	if end := bytes.IndexFunc(data, func(c rune) bool { return isGap(c) || c == '#' }); end >= 0 {
